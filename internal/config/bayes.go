@@ -1,0 +1,4 @@
+package config
+
+// BayesKeys are the keys of a Study that belong to Bayesian maps.
+type BayesKeys struct{}
