@@ -67,7 +67,7 @@ func GridBetween(p Prior, low, high float64, count int) (values, weights []float
 // in full, as those of a range do. Other ends count by half, which keeps the mean right to second order.
 func gridWeights(p Prior, values []float64) []float64 {
 	weights := make([]float64, len(values))
-	if !flat(p) {
+	if !Flat(p) {
 		peak := math.Inf(-1)
 		for i, v := range values {
 			weights[i] = p.LogDensity(v)
@@ -89,14 +89,15 @@ func gridWeights(p Prior, values []float64) []float64 {
 	return weights
 }
 
-func flat(p Prior) bool {
+// Flat reports whether p is uniform, in the logarithm if it is Logarithmic.
+func Flat(p Prior) bool {
 	switch p := p.(type) {
 	case uniform:
 		return true
 	case exponentiated:
-		return flat(p.log)
+		return Flat(p.log)
 	case truncated:
-		return flat(p.whole)
+		return Flat(p.whole)
 	}
 	return false
 }

@@ -98,3 +98,11 @@ func TestImpossibleDistributionsNameTheFix(t *testing.T) {
 		}
 	}
 }
+
+func TestCrackDensityBoundPassesThroughSavasValues(t *testing.T) {
+	for depth, want := range map[float64]float64{0: 0.12, 500: 0.12, 3250: math.Sqrt(0.12 * 0.02), 6000: 0.02, 20000: 0.02} {
+		if got := CrackDensityBound(depth); !(math.Abs(got-want) < 1e-12) {
+			t.Errorf("at %g m the bound is %g, want %g", depth, got, want)
+		}
+	}
+}
