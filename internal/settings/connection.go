@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/fissure/fissure/internal/diag"
+	"github.com/fissure/fissure/internal/wire"
 )
 
 // A Secret is the cluster's token, given as it is or in a file.
@@ -37,20 +38,24 @@ func (s *Secret) Token() (string, error) {
 
 // A Connection holds the settings by which a command reaches a cluster.
 type Connection struct {
-	Server      string // URLs of NATS servers, with commas between them; "" if none was given
-	Credentials string // a NATS credentials file
-	CA          string // certificates that the server's must chain to; "" means the system's
-	Cert, Key   string // this side's certificate, for servers that ask for one
+	Server string // URLs of NATS servers, with commas between them; "" if none was given
 	Secret
+	credentials, ca, cert, key string
 }
 
 // AddFlags adds --server and the flags for secrets and TLS.
 func (c *Connection) AddFlags(flags *pflag.FlagSet) {
 	flags.StringVar(&c.Server, "server", "", "`URL` of the cluster's broker, such as nats://host:4222; several with commas")
-	flags.StringVar(&c.Credentials, "creds", "", "NATS credentials `file`")
-	flags.StringVar(&c.CA, "tls-ca", "", "`file` of certificates to trust for the broker")
-	flags.StringVar(&c.Cert, "tls-cert", "", "certificate `file` to show the broker")
-	flags.StringVar(&c.Key, "tls-key", "", "key `file` of that certificate")
+	flags.StringVar(&c.credentials, "creds", "", "NATS credentials `file`")
+	flags.StringVar(&c.ca, "tls-ca", "", "`file` of certificates to trust for the broker")
+	flags.StringVar(&c.cert, "tls-cert", "", "certificate `file` to show the broker")
+	flags.StringVar(&c.key, "tls-key", "", "key `file` of that certificate")
 	Mark(flags, "server", "creds", "tls-ca", "tls-cert", "tls-key")
 	c.Secret.AddFlags(flags)
+}
+
+// Endpoint returns the settings as the cluster's packages take them.
+func (c *Connection) Endpoint() (wire.Endpoint, error) {
+	token, err := c.Token()
+	return wire.Endpoint{URL: c.Server, Token: token, Credentials: c.credentials, CA: c.ca, Cert: c.cert, Key: c.key}, err
 }
