@@ -45,8 +45,12 @@ func ReadFile(path, name string) ([]byte, error) {
 	return data, nil
 }
 
-// TooManyRows is the error for a table past MaxRows.
-func TooManyRows(file string) error {
+// CheckLimits refuses text that is past the limits on rows and lines.
+func CheckLimits(file string, data []byte) error {
+	return checkLimits(file, bytes.NewReader(data), len(data))
+}
+
+func tooManyRows(file string) error {
 	return diag.Place{File: file}.Errorf("the table has more than the limit of 20 million rows; split it, or stack or thin its rows")
 }
 
@@ -80,7 +84,7 @@ func checkLimits(file string, r io.Reader, size int) error {
 			return diag.Place{File: file, Line: lines + 1}.Errorf("%w", text.ErrLongLine)
 		}
 		if lines > MaxRows+headroom {
-			return TooManyRows(file)
+			return tooManyRows(file)
 		}
 		feeds, returns, open = feeds+blockFeeds, returns+blockReturns, tail
 		if errors.Is(err, io.EOF) {

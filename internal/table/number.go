@@ -20,7 +20,7 @@ func Missing(cell string) bool {
 		return false
 	}
 	switch strings.ToLower(cell) {
-	case "nan", "-nan", "+nan", "na", "n/a", "n.a.", "n.a", "<na>", "nat", "nd", "n.d.", "null", "nil", "none", "missing", "<missing>", "undefined",
+	case "nan", "-nan", "+nan", "na", "n/a", "n.a.", "n.a", "<na>", "nat", "nd", "n.d.", "null", "nil", "none", "missing", "<missing>", "undefined", "err", "error", "(null)",
 		"-", "--", "---", "–", "—", ".", "?", "inf", "+inf", "-inf", "infinity", "+infinity", "-infinity", "∞", "-∞", "-nan(ind)":
 		return true
 	}

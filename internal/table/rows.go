@@ -57,7 +57,7 @@ func (l *layout) table(o Options) (*Table, error) {
 		count := 0
 		for range t.Rows {
 			if count++; count > MaxRows {
-				return nil, TooManyRows(l.file)
+				return nil, tooManyRows(l.file)
 			}
 		}
 	}

@@ -93,6 +93,13 @@ func (s *scanner) split(text string, end int, cells []string) ([]string, int) {
 	}
 }
 
+// Split appends the cells of one line to cells. A separator of ' ' stands for any run of spaces and tabs.
+func Split(line string, separator byte, cells []string) []string {
+	s := scanner{separator: separator}
+	cells, _ = s.split(line, len(line), cells)
+	return cells
+}
+
 func (s *scanner) separates(b byte) bool { return b == s.separator || s.separator == ' ' && b == '\t' }
 
 // quoted reads a cell in double quotes and returns its length, or 0 if no such cell starts here.

@@ -19,6 +19,7 @@ import (
 )
 
 // A Table is a file's columns and the means to go through its rows. It is immutable.
+// In one that is not made by Read, every comma or point in a number is a decimal mark.
 type Table struct {
 	File       string
 	Form       string    // how the file is stored, in words
@@ -61,7 +62,7 @@ func Read(file string, data []byte, o Options) (*Table, error) {
 	if bytes.HasPrefix(data, []byte("PK\x03\x04")) {
 		return readWorkbook(file, data, o)
 	}
-	if err := checkLimits(file, bytes.NewReader(data), len(data)); err != nil {
+	if err := CheckLimits(file, data); err != nil {
 		return nil, err
 	}
 	content, encoding, err := text.Decode(file, data)
@@ -81,17 +82,6 @@ func Read(file string, data []byte, o Options) (*Table, error) {
 		t.Notes = append(t.Notes, "the file is not UTF-8, so names with accents or in other scripts may show wrongly; numbers are not affected")
 	}
 	return t, nil
-}
-
-// New makes a table of rows that are in memory. Numbers in it have a decimal point or comma and no other mark.
-func New(file, form string, headings []Heading, rows []Row) *Table {
-	return &Table{File: file, Form: form, Headings: headings, Capacity: len(rows), Rows: func(yield func(Row) bool) {
-		for _, r := range rows {
-			if !yield(r) {
-				return
-			}
-		}
-	}}
 }
 
 // At is the place of a line of the table's file.

@@ -1,6 +1,7 @@
 package sheet
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -80,19 +81,26 @@ func yamlWord(unit string) string {
 	return unit
 }
 
+// ErrNoneWithin is the cause when a column's Within leaves no row.
+var ErrNoneWithin = errors.New("no row lies in the interval")
+
 // emptyBecause is the error for a table of which no row is left.
 func (s *Sheet) emptyBecause(filters []*filter) error {
 	if len(s.Skipped) == 0 && s.Filtered == 0 {
 		return s.table.At(s.table.HeaderLine).Errorf("the table has a header but no rows; add a row for each measurement")
 	}
-	if s.Filtered == 0 || len(s.Skipped) > s.Filtered {
-		return s.Empty()
-	}
-	last := filters[0]
+	var last *filter
 	for _, f := range filters {
 		if f.failed > 0 {
 			last = f
 		}
+	}
+	if len(s.Skipped) > 0 && (last == nil || len(s.Skipped) > s.Filtered) {
+		return s.Empty()
+	} else if last == nil {
+		return s.table.At(0).Errorf("%w", ErrNoneWithin)
+	} else if len(s.Skipped) > 0 {
+		return last.At.Errorf("no row of %s that meets the conditions can be used: %s", s.File, Summarise(s.Skipped))
 	}
 	column := last.columns[last.Names()[0]]
 	var seen []string

@@ -185,6 +185,10 @@ rows:
 			continue
 		}
 		skip := r.Skip
+		if skip == "" && slices.ContainsFunc(fields, func(f *field) bool { return f.excludes(t, r.Cells) }) {
+			s.Filtered++
+			continue
+		}
 		for _, f := range filters {
 			if ok, err := f.holds(t, r.Cells); err != nil && skip == "" {
 				fail(t.At(r.Line).Errorf("%v", err))
@@ -226,6 +230,15 @@ rows:
 			}
 		}
 	}
+}
+
+// excludes reports whether the row has a value that is not Within.
+func (f *field) excludes(t *table.Table, cells []string) bool {
+	if f.Within == nil {
+		return false
+	}
+	x, err := t.Number(f.column, cells[f.column], f.unit)
+	return err == nil && !f.Within(x)
 }
 
 // read converts one cell. It gives NaN for a missing value, and a reason if the row must be skipped.

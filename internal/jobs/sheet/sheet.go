@@ -37,6 +37,8 @@ type Column struct {
 	Slowness bool
 	// Nulls are further values that stand for "missing", as written in the file.
 	Nulls []float64
+	// Within, if set, leaves out the rows whose value it refuses, as where does.
+	Within func(float64) bool
 }
 
 // A Sheet holds the rows that can be used.
@@ -97,7 +99,7 @@ func Load(spec config.Table, file []byte, columns []Column) (*table.Table, error
 
 // FromColumns is Open for a table made in memory, with values[i] the column names[i], in degrees and SI.
 func FromColumns(spec config.Table, names []string, values [][]float64, columns []Column, per []string) (*Sheet, error) {
-	t := table.New(spec.Place.File, "given in the study", nil, nil)
+	t := &table.Table{File: spec.Place.File, Form: "given in the study"}
 	for _, name := range names {
 		h := table.Heading{Text: name, Name: name}
 		if i := slices.IndexFunc(columns, func(c Column) bool { return c.Name == name }); i >= 0 {
