@@ -2,86 +2,60 @@ package lanes
 
 import "math"
 
-// The column helpers work on slices of any length. The first argument sets it.
+// The column helpers work on slices of any length, which the first argument sets. Like programs,
+// they give the same bits under every instruction set.
 
 // Fill sets every dst[i] to x.
-func Fill(dst []float64, x float64) {
-	for i := range dst {
-		dst[i] = x
-	}
-}
+func Fill(dst []float64, x float64) { fillColumn(len(dst), dst, x) }
 
 // Add adds x[i] to dst[i].
-func Add(dst, x []float64) {
-	for i := range dst {
-		dst[i] += x[i]
-	}
-}
+func Add(dst, x []float64) { addColumn(len(dst), dst, x) }
 
 // AddScaled adds k x[i] to dst[i], with one rounding.
-func AddScaled(dst, x []float64, k float64) {
-	for i := range dst {
-		dst[i] = math.FMA(k, x[i], dst[i])
-	}
-}
+func AddScaled(dst, x []float64, k float64) { addScaledColumn(len(dst), dst, x, k) }
 
 // Scale multiplies dst[i] by k.
-func Scale(dst []float64, k float64) {
-	for i := range dst {
-		dst[i] *= k
-	}
-}
+func Scale(dst []float64, k float64) { scaleColumn(len(dst), dst, k) }
 
 // Min lowers dst[i] to x[i] where that is less. It ignores a NaN in x.
-func Min(dst, x []float64) {
-	for i := range dst {
-		if x[i] < dst[i] {
-			dst[i] = x[i]
-		}
-	}
-}
+func Min(dst, x []float64) { minColumn(len(dst), dst, x) }
 
 // ExpShifted sets dst[i] to exp(shift - x[i]), which turns misfits into weights. For a finite
 // shift, +Inf gives 0, as does all that is more than 708 above it. dst may be x.
-func ExpShifted(dst, x []float64, shift float64) {
-	for i := range dst {
-		dst[i] = math.Exp(shift - x[i])
-	}
-}
+func ExpShifted(dst, x []float64, shift float64) { expColumn(len(dst), dst, x, shift) }
 
 // Sum returns the sum of x, in an order that depends on the length alone.
-func Sum(x []float64) (sum float64) {
-	for _, v := range x {
-		sum += v
-	}
-	return sum
+func Sum(x []float64) float64 {
+	var t totals
+	sumColumn(len(x), t[:], x)
+	return t.sum()
 }
 
 // Dot returns the sum of x[i] y[i], in an order that depends on the length alone.
-func Dot(x, y []float64) (sum float64) {
-	for i, v := range x {
-		sum = math.FMA(v, y[i], sum)
-	}
-	return sum
+func Dot(x, y []float64) float64 {
+	var t totals
+	dotColumn(len(x), t[:], x, y)
+	return t.sum()
 }
 
 // Least returns the least of x, ignoring NaN, or +Inf if there is none.
 func Least(x []float64) float64 {
-	least := math.Inf(1)
-	for _, v := range x {
-		if v < least {
-			least = v
-		}
-	}
-	return least
+	inf := math.Inf(1)
+	t := totals{inf, inf, inf, inf, inf, inf, inf, inf}
+	leastColumn(len(x), t[:], x)
+	return min(min(min(t[0], t[1]), min(t[2], t[3])), min(min(t[4], t[5]), min(t[6], t[7])))
 }
 
 // Count returns how many of x equal value, as +Inf does for rejected models.
-func Count(x []float64, value float64) (n int) {
-	for _, v := range x {
-		if v == value {
-			n++
-		}
-	}
-	return n
+func Count(x []float64, value float64) int {
+	var t totals
+	countColumn(len(x), t[:], x, value)
+	return int(t.sum())
+}
+
+// totals are the partial results of a reduction: lane i goes to totals[i%8].
+type totals [8]float64
+
+func (t *totals) sum() float64 {
+	return ((t[0] + t[1]) + (t[2] + t[3])) + ((t[4] + t[5]) + (t[6] + t[7]))
 }

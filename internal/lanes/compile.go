@@ -1,8 +1,5 @@
 package lanes
 
-// block is the number of lanes that the vector code takes at a time.
-const block = 16
-
 // constantLanes is how many copies of a constant a machine keeps: one vector of the widest kind.
 const constantLanes = 8
 
@@ -13,6 +10,11 @@ type instruction struct {
 	stride [3]uint8 // 32 for a column and 0 for a constant, whose one vector is read again and again
 	dst    uint32
 	args   [3]uint32
+}
+
+// operand returns the column of an operand, and a mask for its index that is 0 for a constant.
+func (in *instruction) operand(memory []float64, i int) (*[Width]float64, uint8) {
+	return (*[Width]float64)(memory[in.args[i]/8:]), -(in.stride[i] / 32)
 }
 
 // A port ties a caller's column to a place in a machine's memory.
@@ -88,7 +90,7 @@ func (g *Graph) Compile(outputs ...V) *Program {
 	p.strip = stripFor(int(slots))
 	pitch := p.strip + constantLanes // an odd number of cache lines, so that columns do not alias
 	first := constantLanes * len(p.constants)
-	p.memory = first + pitch*int(slots)
+	p.memory = first + pitch*int(slots) + Width // operand takes Width lanes from any place
 	place := func(id uint32) int {
 		if nodes[id].op == opConst {
 			return constantLanes * int(slot[id])

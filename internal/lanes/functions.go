@@ -14,8 +14,8 @@ func (a V) Sin() V { return apply(opSin, a) }
 // Cos returns the cosine of a, in radians. It is NaN beyond ±1e9.
 func (a V) Cos() V { return apply(opCos, a) }
 
-// Atan2 returns the angle in [-π, π] of the point (x, y), where y is the receiver.
-func (y V) Atan2(x V) V { return apply(opAtan2, y, x) }
+// Atan2 returns the angle in [-π, π] of the point (x, a), as math.Atan2(a, x) does.
+func (a V) Atan2(x V) V { return apply(opAtan2, a, x) }
 
 // Tan returns the tangent of a, in radians.
 func (a V) Tan() V { return a.Sin().Div(a.Cos()) }

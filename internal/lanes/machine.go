@@ -1,6 +1,10 @@
 package lanes
 
-import "unsafe"
+import (
+	"unsafe"
+
+	"github.com/fissure/fissure/internal/isa"
+)
 
 // A Machine runs one program. Each goroutine needs its own.
 type Machine struct {
@@ -41,6 +45,19 @@ func (m *Machine) Run(n int, inputs, outputs [][]float64) {
 				copy(column[from:to], m.memory[out.at:])
 			}
 		}
+	}
+}
+
+// execute runs the code on n lanes, and on the few after them that fill a pair of vectors.
+func execute(code []instruction, memory []float64, n int) {
+	start := (*byte)(unsafe.Pointer(&code[0]))
+	switch isa.Current() {
+	case isa.AVX512:
+		executeAVX512(start, len(code), &memory[0], (n+15)/16)
+	case isa.AVX2:
+		executeAVX2(start, len(code), &memory[0], (n+7)/8)
+	default:
+		executePortable(code, memory, n)
 	}
 }
 
