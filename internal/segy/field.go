@@ -60,3 +60,6 @@ func (t *Trace) Value(f Field, scalar float64) float64 {
 	}
 	return Scale(t.head.number(f.Byte, f.Format), scalar)
 }
+
+// Extended reports whether the trace has the standard's first extension.
+func (t *Trace) Extended() bool { return t.wide.bytes != nil }
