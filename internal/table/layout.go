@@ -31,10 +31,16 @@ type layout struct {
 	score [3]int // names known, whether header and rows agree, and how like numbers the cells are
 }
 
-var separatorLine = regexp.MustCompile(`^"?(?i:sep)=([,;|\t ])"?[,;\t]*\n`)
+var (
+	separatorLine = regexp.MustCompile(`^"?(?i:sep)=([,;|\t ])"?[,;\t]*\n`)
+	markup        = regexp.MustCompile(`^\s*([{[]\s*["{[]|<(?i:\?xml|!doctype|html|table))`)
+)
 
 // findLayout tries each separator and keeps the one that makes most sense of the text.
 func findLayout(file, content string, o Options) (*layout, error) {
+	if markup.MatchString(content[:min(len(content), 4096)]) {
+		return nil, diag.Place{File: file}.Errorf("this looks like JSON, XML or HTML, not a table; export it as CSV")
+	}
 	start, candidates := scanner{text: content}, separators
 	if m := separatorLine.FindStringSubmatch(content[:min(len(content), 4096)]); m != nil {
 		start.offset, start.line, candidates = len(m[0]), 1, []byte(m[1])
@@ -52,9 +58,6 @@ func findLayout(file, content string, o Options) (*layout, error) {
 	}
 	if !slices.ContainsFunc(best.sample, func(r record) bool { return !r.comment }) && best.header < 0 {
 		return nil, diag.Place{File: file}.Errorf("the file is empty; it needs a header and a row for each measurement")
-	}
-	if first := strings.TrimSpace(content); strings.IndexByte("{[<", first[0]) >= 0 && best.score[0] == 0 && best.score[2] <= 0 {
-		return nil, diag.Place{File: file}.Errorf("this looks like JSON, XML or HTML, not a table; export it as CSV")
 	}
 	return best, nil
 }
@@ -115,10 +118,10 @@ func (l *layout) findKnownHeader() {
 		if l.countKnown(r.cells) == 0 {
 			continue
 		}
-		width := l.commonWidth(i + 1)
+		width := l.commonWidth(i+1, len(r.cells)-percentSigns(r.cells))
 		names := l.headerCells(r, width)
 		count := l.countKnown(names)
-		if count <= numbers(names) || r.comment && width > 0 && len(names) != width {
+		if count <= numbers(names) || r.comment && len(names) != width && slices.ContainsFunc(l.sample[i:], func(r record) bool { return !r.comment }) {
 			continue
 		}
 		if !aboveRows && (l.header >= 0 || len(names) != width) {
@@ -145,7 +148,7 @@ func (l *layout) countKnown(cells []string) (count int) {
 
 // findFirstRow places the rows of a file whose names are unknown, and looks for a header above them.
 func (l *layout) findFirstRow() {
-	if l.width = l.commonWidth(0); l.width == 0 {
+	if l.width = l.commonWidth(0, 0); l.width == 0 {
 		// No row has a number: take the first line for the header.
 		if i := slices.IndexFunc(l.sample, func(r record) bool { return !r.comment }); i >= 0 {
 			l.header, l.names, l.first, l.width = i, l.sample[i].cells, i+1, len(l.sample[i].cells)
@@ -176,7 +179,8 @@ func (l *layout) findFirstRow() {
 }
 
 // commonWidth is the commonest number of cells among the sampled rows with numbers, from one on.
-func (l *layout) commonWidth(from int) (width int) {
+// Text after a per cent sign is a remark, unless it makes up the number of names in the header.
+func (l *layout) commonWidth(from, names int) (width int) {
 	counts := map[int]int{}
 	for _, r := range l.sample[from:] {
 		if r.comment || !slices.ContainsFunc(r.cells, isNumber) {
@@ -184,7 +188,7 @@ func (l *layout) commonWidth(from int) (width int) {
 		}
 		n := len(r.cells)
 		if l.separator == ' ' {
-			n = len(Separate(r.cells)) - percentSigns(r.cells)
+			n = len(mendSpaced(slices.Clone(r.cells), names))
 		}
 		if counts[n]++; counts[n] > counts[width] || counts[n] == counts[width] && n > width {
 			width = n

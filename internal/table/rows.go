@@ -170,7 +170,7 @@ func (b *body) row(r *record) (Row, bool) {
 	}
 	cells := r.cells
 	if b.separator == ' ' && len(cells) != b.columns {
-		cells = b.mendSpaced(cells)
+		cells = mendSpaced(cells, b.columns)
 	}
 	switch {
 	case r.comment && len(cells) != b.columns:
@@ -197,14 +197,12 @@ func (b *body) row(r *record) (Row, bool) {
 
 // mendSpaced parts numbers that ran together, and drops the per cent sign that SHEBA puts before
 // the station and MATLAB before a remark.
-func (b *body) mendSpaced(cells []string) []string {
+func mendSpaced(cells []string, columns int) []string {
 	cells = Separate(cells)
-	if i := slices.Index(cells, "%"); i >= b.columns {
+	if i := slices.Index(cells, "%"); i >= 0 && len(cells)-percentSigns(cells) != columns {
 		return cells[:i]
-	} else if i >= 0 {
-		return slices.Delete(cells, i, i+1)
 	}
-	return cells
+	return slices.DeleteFunc(cells, func(cell string) bool { return cell == "%" })
 }
 
 // endsInRemark reports whether the extra cells are a comment, or more words of a last column of text.

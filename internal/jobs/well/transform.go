@@ -46,19 +46,20 @@ func (log *Log) substitution(sub *config.Substitution, s *sheet.Sheet) (func(r R
 	porosity = slices.Clone(porosity) // the sheet's is rearranged as rows are dropped
 	log.Understood = append(log.Understood, fmt.Sprintf("pore fluid of %.3g GPa and %g kg/m3 replaced with one of %.3g GPa and %g kg/m3 (Gassmann)",
 		sub.From.Bulk/1e9, sub.From.Rho, sub.To.Bulk/1e9, sub.To.Rho))
+	from, to := physics.Material{Bulk: sub.From.Bulk, Rho: sub.From.Rho}, physics.Material{Bulk: sub.To.Bulk, Rho: sub.To.Rho}
 	return func(r Row, i int) (Row, string) {
 		phi := porosity[i]
 		if phi == 0 {
 			return r, ""
 		}
-		shear := r.Rho * r.Vs * r.Vs
-		dry := physics.GassmannDry(r.Rho*r.Vp*r.Vp-4*shear/3, sub.Mineral, sub.From.Bulk, phi)
-		bulk := physics.Gassmann(dry, sub.Mineral, sub.To.Bulk, phi)
-		if !(dry > 0 && dry < sub.Mineral && bulk > 0 && r.Rho > phi*sub.From.Rho) {
+		logged := physics.Isotropic{Vp: r.Vp, Vs: r.Vs, Rho: r.Rho}
+		dry := physics.GassmannDry(logged.Material().Bulk, sub.Mineral, from.Bulk, phi)
+		filled := logged.Substitute(from, to, sub.Mineral, phi)
+		r = Row{r.Depth, filled.Vp, filled.Vs, filled.Rho}
+		if !(dry > 0 && dry < sub.Mineral && logged.Rho > phi*from.Rho && 3*r.Vp*r.Vp > 4*r.Vs*r.Vs) {
 			return r, "no dry frame gives these velocities with that mineral, fluid and porosity"
 		}
-		rho := r.Rho + phi*(sub.To.Rho-sub.From.Rho)
-		return Row{r.Depth, math.Sqrt((bulk + 4*shear/3) / rho), math.Sqrt(shear / rho), rho}, ""
+		return r, ""
 	}, nil
 }
 
