@@ -65,12 +65,13 @@ func Start(o Options) (*Broker, error) {
 	log := &logger{Logger: o.Log}
 	s.SetLogger(log, false, false)
 	s.Start()
-	// The server looks only every 25 ms, unless it is given less time than that.
+	// Given a long wait, the server would look only every 25 ms, and miss its own fatal errors.
 	for deadline := time.Now().Add(2 * time.Minute); log.failure() != nil || !s.ReadyForConnections(time.Millisecond); {
 		if err := log.failure(); err != nil || time.Now().After(deadline) {
 			s.Shutdown()
 			return nil, errors.Join(errors.New("the broker did not start"), err)
 		}
+		time.Sleep(time.Millisecond)
 	}
 	b := &Broker{s, wire.Endpoint{Token: o.Token}}
 	if o.InProcess {

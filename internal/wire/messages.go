@@ -27,13 +27,13 @@ type Task struct {
 	Version Version `json:"version"`
 	Key
 	Ticket
-	Bundle string `json:"bundle"`           // hash in the object store
-	Input  string `json:"input,omitempty"`  // hash in the object store
+	Bundle Object `json:"bundle"`
+	Input  Object `json:"input,omitzero"`
 	Losses int    `json:"losses,omitempty"` // how often it has vanished with its worker
 }
 
 func (t Task) valid() bool {
-	return t.Key.valid() && validHash(t.Bundle) && (t.Input == "" || validHash(t.Input)) && t.Losses >= 0
+	return t.Key.valid() && t.Bundle.valid() && (t.Input == Object{} || t.Input.valid()) && t.Losses >= 0
 }
 
 // An Outcome is what a Result reports.

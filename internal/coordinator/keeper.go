@@ -1,0 +1,213 @@
+package coordinator
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/fissure/fissure/internal/wire"
+)
+
+const (
+	// askFor is the time allowed for one call on JetStream.
+	askFor = 2 * time.Second
+	// stuckAfter is how long streams may be of no use before they are deleted and made anew.
+	// A cluster of brokers needs up to 9 s to elect new leaders.
+	stuckAfter = 10 * time.Second
+)
+
+// shelves are the coordinator's handles on what it keeps in JetStream.
+type shelves struct {
+	tasks   jetstream.Stream
+	queue   jetstream.Consumer
+	objects jetstream.ObjectStore
+	bucket  jetstream.Stream // behind objects
+}
+
+// keep checks the broker every pulse, and sets it up again when it has lost something.
+func (c *Coordinator) keep() {
+	tick := time.NewTicker(wire.Pulse)
+	defer tick.Stop()
+	for {
+		select {
+		case <-c.ctx.Done():
+			return
+		case <-c.doubt:
+		case <-tick.C:
+			err := c.check()
+			if err == nil || c.ctx.Err() != nil {
+				continue
+			}
+			c.log.Warn("task queue unavailable", "error", err)
+		}
+		if !c.restore(false) {
+			return
+		}
+	}
+}
+
+// check looks at the queue. If that is empty, whatever was sent before has left it.
+func (c *Coordinator) check() error {
+	c.mu.Lock()
+	s, serial, stuck := c.shelves, c.serial, time.Since(c.moved) > stuckAfter
+	c.mu.Unlock()
+	if !c.nc.IsConnected() {
+		return nil // reconnecting raises doubt
+	}
+	ctx, cancel := context.WithTimeout(c.ctx, askFor)
+	defer cancel()
+	if stuck {
+		_ = c.js.DeleteStream(ctx, wire.Stream)
+		return errors.New("tasks do not reach the workers")
+	}
+	info, err := s.queue.Info(ctx)
+	if err == nil && info.NumPending == 0 {
+		c.mu.Lock()
+		c.taken = max(c.taken, serial)
+		c.mu.Unlock()
+	}
+	return err
+}
+
+// restore sets the broker up, however long that takes, and has every job put back its objects and tasks.
+// It reports false if the coordinator stops first. At the first start it clears out what a forerunner left.
+func (c *Coordinator) restore(first bool) bool {
+	var logged string
+	for failing, patience := time.Now(), askFor; ; {
+		s, err := c.setUp(patience, first)
+		c.mu.Lock()
+		c.shelves, c.trouble = s, err
+		if err == nil {
+			c.counters.Restores++
+			c.moved, c.taken = time.Now(), c.serial
+			for _, r := range c.runs {
+				r.restock(false)
+			}
+		}
+		c.mu.Unlock()
+		if err == nil {
+			return true
+		}
+		if !wire.Sleep(c.ctx, 200*time.Millisecond) {
+			return false
+		}
+		if !c.nc.IsConnected() {
+			failing = time.Now()
+			continue
+		}
+		if err.Error() != logged {
+			logged = err.Error()
+			c.log.Warn("waiting for JetStream", "error", err)
+		}
+		if time.Since(failing) > stuckAfter {
+			c.discard(wire.Stream)
+			c.discard(wire.ObjectStream)
+			failing, patience = time.Now(), min(2*patience, stuckAfter)
+		}
+	}
+}
+
+// discard deletes a stream that does not answer, such as one whose servers are gone for good.
+func (c *Coordinator) discard(name string) {
+	ctx, cancel := context.WithTimeout(c.ctx, askFor)
+	defer cancel()
+	_ = c.js.DeleteStream(ctx, name) // without its servers it goes with no reply
+}
+
+func (c *Coordinator) setUp(patience time.Duration, purge bool) (*shelves, error) {
+	ctx, cancel := context.WithTimeout(c.ctx, patience)
+	defer cancel()
+	var s shelves
+	var err error
+	s.tasks, err = c.stream(ctx, wire.Stream, jetstream.MemoryStorage, func(storage jetstream.StorageType, replicas int) error {
+		_, err := c.js.CreateStream(ctx, jetstream.StreamConfig{Name: wire.Stream, Subjects: []string{wire.SubjectTasks + "*"},
+			Retention: jetstream.WorkQueuePolicy, Storage: storage, Replicas: replicas})
+		return err
+	})
+	if err == nil {
+		// MaxDeliver stays unlimited, as it would strand a task in silence: the ledger counts losses instead.
+		s.queue, err = s.tasks.CreateOrUpdateConsumer(ctx, jetstream.ConsumerConfig{Durable: wire.Consumer, AckPolicy: jetstream.AckExplicitPolicy,
+			AckWait: 5 * wire.Pulse, MaxAckPending: -1, MaxWaiting: 1 << 20})
+	}
+	if err == nil {
+		storage := jetstream.FileStorage
+		if c.options.Endpoint.InProcess != nil {
+			storage = jetstream.MemoryStorage
+		}
+		s.bucket, err = c.stream(ctx, wire.ObjectStream, storage, func(storage jetstream.StorageType, replicas int) error {
+			_, err := c.js.CreateObjectStore(ctx, jetstream.ObjectStoreConfig{Bucket: wire.Bucket, Storage: storage, Replicas: replicas})
+			return err
+		})
+	}
+	if err == nil {
+		s.objects, err = c.js.ObjectStore(ctx, wire.Bucket)
+	}
+	if err == nil && purge {
+		err = errors.Join(s.tasks.Purge(ctx), s.bucket.Purge(ctx))
+	}
+	if errors.Is(err, nats.ErrNoResponders) || errors.Is(err, jetstream.ErrJetStreamNotEnabled) {
+		return nil, fmt.Errorf("JetStream does not answer at %s; a stock nats-server needs --jetstream", c.options.Endpoint)
+	} else if err != nil {
+		return nil, fmt.Errorf("setting up JetStream at %s: %w", c.options.Endpoint, err)
+	}
+	return &s, nil
+}
+
+// stream finds a stream, or creates it with the most replicas and the best storage that the broker grants.
+func (c *Coordinator) stream(ctx context.Context, name string, best jetstream.StorageType, create func(jetstream.StorageType, int) error) (jetstream.Stream, error) {
+	s, err := c.js.Stream(ctx, name)
+	if !errors.Is(err, jetstream.ErrStreamNotFound) {
+		return s, err
+	}
+	replicas := []int{1}
+	if c.nc.ConnectedClusterName() != "" {
+		replicas = []int{3, 1} // two would be lost with either
+	}
+	for _, n := range replicas {
+		for _, storage := range []jetstream.StorageType{best, jetstream.FileStorage + jetstream.MemoryStorage - best} {
+			var refusal *jetstream.APIError
+			if err = create(storage, n); err == nil {
+				return c.js.Stream(ctx, name)
+			} else if !errors.As(err, &refusal) {
+				return nil, err
+			}
+		}
+	}
+	return nil, err
+}
+
+// tidy deletes objects from the broker, and with a job's id its queued tasks too.
+// It returns at once and keeps trying; the next coordinator clears what this one leaves.
+func (c *Coordinator) tidy(id string, objects ...wire.Object) {
+	try := func(s *shelves) error {
+		ctx, cancel := context.WithTimeout(c.ctx, stuckAfter)
+		defer cancel()
+		var err error
+		if id != "" {
+			err = s.tasks.Purge(ctx, jetstream.WithPurgeSubject(wire.SubjectTasks+id))
+		}
+		for _, o := range objects {
+			err = errors.Join(err, o.Delete(ctx, s.objects, s.bucket))
+		}
+		return err
+	}
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.spawn(func() {
+		for {
+			c.mu.Lock()
+			s := c.shelves
+			if j := c.jobs[id]; j != nil && j.run != nil {
+				id = "" // resumed meanwhile, so its tasks are wanted
+			}
+			c.mu.Unlock()
+			if s != nil && try(s) == nil || !wire.Sleep(c.ctx, wire.Pulse) {
+				return
+			}
+		}
+	})
+}

@@ -1,0 +1,242 @@
+package worker
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/fissure/fissure/internal/task"
+	"github.com/fissure/fissure/internal/wire"
+)
+
+const (
+	// pullFor is how long a pull waits in the broker, and so how long one that the broker forgot costs.
+	pullFor = 2 * time.Second
+	// retryAfter is the pause after a failure that is not the worker's own.
+	retryAfter = 200 * time.Millisecond
+	// suspectAfter is how often a task may vanish with its worker before it runs alone,
+	// which shows whether it is the cause, and spares the tasks of other jobs if so.
+	suspectAfter = 3
+)
+
+var errUnwanted = errors.New("the task is no longer wanted")
+
+// A holding is a task that the worker has taken and not yet answered.
+type holding struct {
+	wire.Task
+	input []byte
+	msg   jetstream.Msg
+	since time.Time
+	ctx   context.Context
+	drop  context.CancelCauseFunc
+}
+
+// take keeps one pull open for each free slot, until the worker is to leave. Only while all slots are busy
+// does it pull ahead, so that it never waits for the network and yet takes nothing from a worker that is idle.
+func (w *worker) take() {
+	var queue jetstream.Consumer
+	for w.taking.Err() == nil {
+		w.mu.Lock()
+		room := w.Slots - len(w.held) - w.pulling
+		if len(w.held) >= w.Slots {
+			room += wire.Ahead(w.Slots)
+		}
+		if w.beacon.Version != w.version {
+			room = 0
+		}
+		w.mu.Unlock()
+		if room <= 0 {
+			select {
+			case <-w.changed:
+			case <-w.taking.Done():
+			}
+			continue
+		}
+		if queue == nil { // the handle is only a name, and outlives any restart of the broker
+			ctx, cancel := context.WithTimeout(w.taking, pullFor)
+			found, err := w.js.Consumer(ctx, wire.Stream, wire.Consumer)
+			cancel()
+			if err != nil {
+				wire.Sleep(w.taking, retryAfter)
+				continue
+			}
+			queue = found
+		}
+		w.mu.Lock()
+		w.pulling++
+		w.mu.Unlock()
+		w.pulls.Go(func() { w.pull(queue) })
+	}
+}
+
+// pull asks for one task, and sees it through if one comes.
+func (w *worker) pull(queue jetstream.Consumer) {
+	ctx, cancel := context.WithTimeout(w.taking, pullFor)
+	msg, err := queue.Next(jetstream.FetchContext(ctx))
+	cancel()
+	var h *holding
+	if err == nil {
+		h = w.hold(msg)
+	} else if !errors.Is(err, nats.ErrTimeout) {
+		wire.Sleep(w.taking, retryAfter)
+	}
+	w.mu.Lock()
+	w.pulling--
+	w.mu.Unlock()
+	w.poke()
+	if h != nil {
+		w.answer(h)
+	}
+}
+
+// hold takes a task on, or disposes of it and returns nil.
+func (w *worker) hold(msg jetstream.Msg) *holding {
+	t, input, err := wire.Decode[wire.Task](msg.Data())
+	if err != nil {
+		// If it was a real task, the coordinator finds it lost.
+		w.Log.Warn("task dropped", "error", err)
+		_ = msg.Ack()
+		return nil
+	}
+	if t.Version != w.version {
+		w.Log.Warn("task of another version left to others", "job", t.Job, "task", t.Version.String(), "worker", w.version.String())
+		_ = msg.NakWithDelay(wire.Pulse)
+		return nil
+	}
+	w.mu.Lock()
+	if w.held[t.Key] != nil || !w.beacon.Wants(t) {
+		w.mu.Unlock()
+		_ = msg.Ack()
+		return nil
+	}
+	defer w.mu.Unlock()
+	h := &holding{Task: t, input: input, msg: msg, since: time.Now()}
+	h.ctx, h.drop = context.WithCancelCause(w.working)
+	w.held[t.Key] = h
+	return h
+}
+
+func (w *worker) release(h *holding) {
+	h.drop(nil)
+	w.mu.Lock()
+	delete(w.held, h.Key)
+	w.active = time.Now()
+	w.mu.Unlock()
+	w.poke()
+}
+
+// answer runs a task, publishes the outcome and only then acknowledges the task.
+// If the outcome is lost on its way, the coordinator sends the task again.
+func (w *worker) answer(h *holding) {
+	result := w.resultOf(h, wire.Computed)
+	payload, seconds, err := w.run(h)
+	result.Seconds = seconds
+	withdraw := func() {}
+	if err == nil {
+		payload, result.Parcel, withdraw, err = wire.Pack(w.nc, payload)
+	}
+	if result.Parcel != nil {
+		// The task stays held while the coordinator pulls its result.
+		const slowest = 1 << 20 // bytes a second
+		ctx, cancel := context.WithTimeout(h.ctx, stuckAfter+time.Duration(result.Parcel.Size/slowest)*time.Second)
+		_, err = w.nc.RequestWithContext(ctx, wire.SubjectResults, wire.Encode(result, nil))
+		cancel()
+		withdraw()
+		if result.Parcel = nil; err == nil {
+			w.release(h)
+			_ = h.msg.Ack()
+			return
+		}
+		err = errReturned
+	}
+	var missing missingError
+	switch {
+	case err == nil:
+	case errors.Is(context.Cause(h.ctx), errUnwanted):
+		result.Outcome = ""
+	case h.ctx.Err() != nil || errors.Is(err, errReturned):
+		result.Outcome = wire.Returned
+	case errors.As(err, &missing):
+		w.Log.Debug("object unavailable", "job", h.Job, "error", err)
+		result.Outcome = wire.Missing
+		wire.Sleep(w.taking, retryAfter)
+	default:
+		w.Log.Warn("task failed", "job", h.Job, "stage", h.Stage, "task", h.Index, "error", err)
+		result.Outcome, result.Failure = wire.Errored, wire.Fail(err)
+		wire.Sleep(w.taking, retryAfter/4) // so that a sick worker does not use up all of a task's tries
+	}
+	if err != nil {
+		payload = nil
+	}
+	w.release(h) // first, or a copy sent in reply would be taken for a duplicate
+	if result.Outcome == "" || w.nc.Publish(wire.SubjectResults, wire.Encode(result, payload)) == nil {
+		_ = h.msg.Ack()
+	}
+}
+
+// stuckAfter is how long the coordinator may take over a large result, besides the time for its bytes.
+const stuckAfter = 10 * time.Second
+
+var errReturned = errors.New("the task is handed back")
+
+func (w *worker) resultOf(h *holding, outcome wire.Outcome) wire.Result {
+	return wire.Result{Version: w.version, Key: h.Key, Ticket: h.Ticket, Worker: w.id, Outcome: outcome}
+}
+
+// run waits for a slot and computes the task.
+func (w *worker) run(h *holding) (payload []byte, seconds float64, err error) {
+	select {
+	case w.slots <- struct{}{}:
+		defer func() { <-w.slots }()
+	case <-w.taking.Done():
+	case <-h.ctx.Done():
+	}
+	if w.taking.Err() != nil || h.ctx.Err() != nil {
+		return nil, 0, errReturned
+	}
+	losses := h.Losses
+	if delivery, err := h.msg.Metadata(); err == nil {
+		losses += int(delivery.NumDelivered) - 1
+	}
+	if losses < suspectAfter {
+		w.company.RLock()
+		defer w.company.RUnlock()
+	} else {
+		w.company.Lock()
+		defer w.company.Unlock()
+		w.Log.Warn("running a task alone, as it was lost before", "job", h.Job, "stage", h.Stage, "task", h.Index, "losses", losses)
+		_ = w.nc.Publish(wire.SubjectResults, wire.Encode(w.resultOf(h, wire.Isolated), nil))
+		_ = w.nc.FlushTimeout(pullFor)
+	}
+	evaluate, err := w.cache.evaluator(h.ctx, h.Task, h.input)
+	if err != nil {
+		return nil, 0, err
+	}
+	began := time.Now()
+	err = task.Safely(func() (err error) { payload, err = evaluate(h.ctx, h.Index); return err })
+	if err == nil && h.ctx.Err() != nil {
+		err = errReturned // an evaluator that was cut short may have left work out
+	}
+	return payload, time.Since(began).Seconds(), err
+}
+
+// A missingError is a failure to read an object, which the coordinator can mend.
+type missingError struct{ error }
+
+func (w *worker) fetch(ctx context.Context, o wire.Object) ([]byte, error) {
+	ask, cancel := context.WithTimeout(ctx, pullFor)
+	store, err := w.js.ObjectStore(ask, wire.Bucket)
+	cancel()
+	var content []byte
+	if err == nil {
+		content, err = o.Get(ctx, store)
+	}
+	if err != nil {
+		return nil, missingError{fmt.Errorf("reading %d bytes from the object store: %w", o.Size, err)}
+	}
+	return content, nil
+}
