@@ -26,7 +26,7 @@ func (t *Table) CSV() []byte {
 			case i < len(c.Text):
 				row[j] = Inert(c.Text[i])
 			case i < len(c.Numbers) && figure.Finite(c.Numbers[i]):
-				row[j] = exact(c.Numbers[i])
+				row[j] = Exact(c.Numbers[i])
 			default:
 				row[j] = ""
 			}
@@ -49,8 +49,8 @@ func Inert(text string) string {
 	return "'" + text
 }
 
-// exact writes the shortest text that reads back as v, with no exponent for counts and coordinates.
-func exact(v float64) string {
+// Exact writes the shortest text that reads back as v, with no exponent for counts and coordinates.
+func Exact(v float64) string {
 	if a := math.Abs(v); 1e-4 <= a && a < 1e15 {
 		return strconv.FormatFloat(v, 'f', -1, 64)
 	}
