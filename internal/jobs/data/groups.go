@@ -1,0 +1,52 @@
+package data
+
+import (
+	"math"
+	"strconv"
+)
+
+// Key returns a row's cells in the per columns.
+func (m *Measurements) Key(row int) []string {
+	key := make([]string, len(m.Keys))
+	for i, c := range m.Keys {
+		if c.Text != nil {
+			key[i] = c.Text[row]
+		} else {
+			key[i] = strconv.FormatFloat(c.Values[row], 'f', -1, 64)
+		}
+	}
+	return key
+}
+
+// GroupID is the same for rows of one group, in any table. Numbers count by value, so that 100 is 100.0.
+func (m *Measurements) GroupID(row int) string { return string(m.appendID(nil, row)) }
+
+func (m *Measurements) appendID(id []byte, row int) []byte {
+	for _, c := range m.Keys {
+		if c.Values != nil && !math.IsNaN(c.Values[row]) {
+			id = strconv.AppendFloat(id, c.Values[row]+0, 'b', -1, 64)
+		} else if c.Text != nil {
+			id = append(strconv.AppendInt(append(id, '"'), int64(len(c.Text[row])), 10), ':')
+			id = append(id, c.Text[row]...)
+		}
+		id = append(id, ',')
+	}
+	return id
+}
+
+// Groups lists the rows of each group, in the order in which the groups first appear.
+// Without per columns there is one.
+func (m *Measurements) Groups() (groups [][]int) {
+	index := map[string]int{}
+	var id []byte
+	for row := range m.Rows() {
+		id = m.appendID(id[:0], row)
+		i, seen := index[string(id)]
+		if !seen {
+			i, index[string(id)] = len(groups), len(groups)
+			groups = append(groups, nil)
+		}
+		groups[i] = append(groups[i], row)
+	}
+	return groups
+}

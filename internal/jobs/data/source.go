@@ -1,0 +1,31 @@
+package data
+
+import (
+	"github.com/fissure/fissure/internal/config"
+	"github.com/fissure/fissure/internal/jobs/rock"
+)
+
+// A Source is all that a kind needs to read one entry of a study's data.
+type Source struct {
+	Config config.Table
+	Bytes  []byte            // of its file
+	Files  map[string][]byte // every file of the study
+	Per    []string          // columns for Measurements.Keys
+	Extra  []string          // further numeric columns for Measurements.Extra
+	Rock   *rock.Model
+	Stacks rock.Stacks
+	// Simulated says that the values will come from a rock, so that observables may be absent. They are then NaN.
+	Simulated bool
+}
+
+// kinds holds the reader of each kind, which its file adds.
+var kinds = map[string]func(Source) (Table, error){}
+
+// Read reads a table of any kind.
+func Read(s Source) (Table, error) {
+	read, ok := kinds[s.Config.Kind]
+	if !ok {
+		return nil, s.Config.At("kind").Errorf("data of kind %q cannot be read", s.Config.Kind)
+	}
+	return read(s)
+}

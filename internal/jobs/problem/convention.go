@@ -1,0 +1,90 @@
+package problem
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/fissure/fissure/internal/jobs/data"
+	"github.com/fissure/fissure/internal/lanes"
+	"github.com/fissure/fissure/internal/random"
+)
+
+const (
+	// decisive is the gain in ln L beyond which another convention counts as far better.
+	decisive = 10
+	// trialRows is the most rows on which conventions are compared.
+	trialRows = 300
+)
+
+// betterConvention warns if the table would be fitted far better had it been read another way.
+func (p *Problem) betterConvention(table data.Table, best []float64) []string {
+	ambiguous, ok := table.(data.Ambiguous)
+	if !ok {
+		return nil
+	}
+	stated, rows := p.search(table, best)
+	least, fix := stated-max(decisive, 0.05*float64(rows)), ""
+	for _, rival := range ambiguous.Rivals() {
+		if misfit, _ := p.search(rival.Table, best); misfit < least {
+			least, fix = misfit, rival.Fix
+		}
+	}
+	if fix == "" || math.IsInf(stated, 0) {
+		return nil
+	}
+	m := table.Data()
+	return []string{m.At.Sprintf("%s fits far better under another convention (%s), so the answer may be wrong; check how the file was made, and if so write %s",
+		m.Label(), fmt.Sprintf("ln L gains %.0f on %d rows", stated-least, rows), fix)}
+}
+
+// search finds a low misfit to an even sample of one table's rows. It draws models from the prior,
+// and then in shrinking steps about the best so far, starting with the given one.
+func (p *Problem) search(table data.Table, start []float64) (least float64, rows int) {
+	if m := table.Data(); m.Rows() > trialRows {
+		some := make([]int, trialRows)
+		for i := range some {
+			some[i] = i * m.Rows() / trialRows
+		}
+		var err error
+		if table, err = table.With(m.Select(some)); err != nil {
+			return math.Inf(1), 0
+		}
+	}
+	type model struct {
+		values []float64
+		misfit float64
+	}
+	const wide, rounds, survivors = 6, 16, 8
+	e := p.with([]data.Table{table}).NewEvaluator()
+	source := random.New(p.Seed, "convention")
+	leaders := []model{{start, e.At(start)}}
+	for round := 0; round < rounds && len(p.Parameters) > 0; round++ {
+		step := 0.15 * math.Pow(0.7, float64(round-wide))
+		for i, parameter := range p.Parameters {
+			parameter.Prior.Draw(&source, e.In[i])
+			for lane := 0; lane < lanes.Width && round >= wide; lane++ {
+				v := leaders[lane%len(leaders)].values[i] + step*(parameter.High-parameter.Low)*source.Normal()
+				if !parameter.Wraps {
+					v = min(max(v, parameter.Low), parameter.High)
+				}
+				e.In[i][lane] = v
+			}
+		}
+		e.Evaluate(lanes.Width)
+		for lane, misfit := range e.Misfit {
+			if len(leaders) == survivors && misfit >= leaders[survivors-1].misfit {
+				continue
+			}
+			values := make([]float64, len(e.In))
+			for i := range values {
+				values[i] = e.In[i][lane]
+			}
+			leaders = append(leaders, model{values, misfit})
+			slices.SortStableFunc(leaders, func(a, b model) int { return cmp.Compare(a.misfit, b.misfit) })
+			leaders = leaders[:min(len(leaders), survivors)]
+		}
+	}
+	return leaders[0].misfit, table.Data().Rows()
+}

@@ -1,0 +1,159 @@
+package problem
+
+import (
+	"math"
+	"slices"
+
+	"github.com/fissure/fissure/internal/jobs/data"
+	"github.com/fissure/fissure/internal/lanes"
+)
+
+// programs are a problem's arithmetic, in two steps with the tables' own loops between them.
+type programs struct {
+	// first gives each model's state, the derived quantities, the conditions, and each table's columns.
+	first   *lanes.Program
+	misfits []data.Misfit
+	// last turns the states and the sums into -ln L.
+	last *lanes.Program
+}
+
+// The states of a model.
+const (
+	kept     = 0
+	rejected = 1
+	mirrored = 2
+)
+
+// Floor is the least sum of squares that a term of estimated noise counts, so that noise-free data
+// have a finite misfit. It stands for residuals of 1e-10 of the values.
+func (t Term) Floor() float64 { return max(1e-20*t.Total, 1e-300) }
+
+func (p *Problem) compile() *programs {
+	t := p.Rock.Trace()
+	state := t.Valid.Not()
+	if p.ordered() {
+		state = lanes.Select(t.Mirrored(), lanes.Const(mirrored), state)
+	}
+	outputs, usable := []lanes.V{state}, state.Equal(lanes.Const(kept))
+	for _, v := range p.trace(t) {
+		outputs = append(outputs, lanes.Select(usable.And(v.Finite()), v, lanes.V{}))
+	}
+	c := &programs{}
+	for _, table := range p.Tables {
+		m := table.Trace(t)
+		for _, residuals := range m.Residuals {
+			var sum lanes.V
+			for _, r := range residuals {
+				sum = sum.Add(r.Square())
+			}
+			m.Columns = append(m.Columns, sum)
+		}
+		for _, v := range m.Columns {
+			if m.NewSummer != nil {
+				v = lanes.Select(usable, v, lanes.Const(math.NaN()))
+			}
+			outputs = append(outputs, v)
+		}
+		c.misfits = append(c.misfits, m)
+	}
+	c.first = t.G.Compile(outputs...)
+
+	g := lanes.NewGraph()
+	state = g.Input()
+	var misfit lanes.V
+	sums := make([]lanes.V, len(p.Terms))
+	for i, term := range p.Terms {
+		sums[i] = g.Input()
+		if term.Estimated {
+			misfit = misfit.Add(sums[i].Shift(term.Floor()).Log().Scale(float64(term.Count) / 2))
+		} else {
+			misfit = misfit.Add(sums[i].Scale(0.5))
+		}
+	}
+	// A stable rock may still have no prediction, as when its moveout is reversed.
+	state = lanes.Select(misfit.Finite().Or(state.NotEqual(lanes.Const(kept))), state, lanes.Const(rejected))
+	outputs = []lanes.V{state}
+	for _, v := range append(sums, misfit) {
+		outputs = append(outputs, lanes.Select(state.Equal(lanes.Const(kept)), v, lanes.Const(math.Inf(1))))
+	}
+	c.last = g.Compile(outputs...)
+	return c
+}
+
+// An Evaluator judges batches of up to lanes.Width models without allocating. Each goroutine needs its own.
+type Evaluator struct {
+	// In holds a column for each parameter, in the units of files. The caller fills it, and Evaluate leaves it alone.
+	In [][]float64
+	// Misfit is -ln L, less a constant (see LogNormaliser). It is +Inf for a model that is dropped,
+	// and 0 for every other if there are no data.
+	Misfit []float64
+	// Sums holds the weighted sum of squares of each term, and +Inf for a model that is dropped.
+	Sums [][]float64
+	// Derived and Conditions, which are 1 or 0, are always finite. They mean nothing for a model that is dropped.
+	Derived, Conditions [][]float64
+	// Rejected counts the impossible models of the last batch. Mirrored counts those that were dropped
+	// for being another with two sets exchanged, which is no fault of the study.
+	Rejected, Mirrored int
+
+	problem          *Problem
+	first, last      *lanes.Machine
+	inputs, firstOut [][]float64
+	lastIn, lastOut  [][]float64
+	loops            []loop
+	single           *single
+}
+
+// A loop is the part of a table's misfit that is not traced.
+type loop struct {
+	sum           data.Summer
+	columns, sums [][]float64
+}
+
+// NewEvaluator returns an evaluator. The first call compiles the problem.
+func (p *Problem) NewEvaluator() *Evaluator {
+	e := &Evaluator{
+		problem: p, inputs: lanes.NewColumns(p.Rock.Inputs()), Misfit: lanes.NewColumn(lanes.Width),
+		Sums: lanes.NewColumns(len(p.Terms)), Derived: lanes.NewColumns(len(p.Derived)), Conditions: lanes.NewColumns(len(p.Conditions)),
+	}
+	e.In = e.inputs[:len(p.Parameters):len(p.Parameters)]
+	c, state := p.compiled(), lanes.NewColumns(1)
+	e.first, e.last = c.first.NewMachine(), c.last.NewMachine()
+	e.firstOut = slices.Concat(state, e.Derived, e.Conditions)
+	rest := e.Sums
+	for i, m := range c.misfits {
+		terms := len(p.Tables[i].Terms())
+		columns := rest[:terms]
+		if m.NewSummer != nil {
+			columns = lanes.NewColumns(len(m.Columns))
+			e.loops = append(e.loops, loop{m.NewSummer(), columns, rest[:terms]})
+		}
+		e.firstOut, rest = append(e.firstOut, columns...), rest[terms:]
+	}
+	e.lastIn = slices.Concat(state, e.Sums)
+	e.lastOut = slices.Concat(e.lastIn, [][]float64{e.Misfit})
+	return e
+}
+
+// Evaluate judges the models in the first n lanes of In.
+func (e *Evaluator) Evaluate(n int) {
+	e.problem.Rock.Expand(n, e.inputs)
+	e.first.Run(n, e.inputs, e.firstOut)
+	for _, l := range e.loops {
+		l.sum(n, l.columns, l.sums)
+	}
+	e.last.Run(n, e.lastIn, e.lastOut)
+	state := e.lastOut[0][:n]
+	e.Rejected, e.Mirrored = lanes.Count(state, rejected), 0
+	if e.problem.ordered() {
+		e.Mirrored = lanes.Count(state, mirrored)
+	}
+}
+
+// At evaluates one model, in the first lane, and returns its Misfit.
+func (e *Evaluator) At(values []float64) float64 {
+	for i, v := range values {
+		e.In[i][0] = v
+	}
+	e.Evaluate(1)
+	return e.Misfit[0]
+}
