@@ -9,6 +9,7 @@ type KindKeys struct {
 	Survey      *Survey       `yaml:"survey" for:"reflectivity" doc:"A regular survey in place of a file, for simulated data."`
 	Depth       float64       `yaml:"depth" for:"reflectivity" unit:"length" min:"0" doc:"Depth of the reflector in m, which turns offsets into angles along straight rays."`
 	Semblance   float64       `yaml:"semblance" for:"nmo" min:"0" max:"1" doc:"Ellipses whose semblance is below this are left out."`
+	Spread      float64       `yaml:"spread" for:"nmo" unit:"length" min:"0" doc:"The longest offset in m, which turns the error of t0 into errors of the velocities."`
 	Correlation []Correlation `yaml:"correlation" for:"attributes" doc:"Correlation of errors: one number, or a list such as [{of: [near, far], is: 0.6}]."`
 }
 

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/fissure/fissure/internal/diag"
+	"github.com/fissure/fissure/internal/jobs/sheet"
 )
 
 // Measurements are the rows of a table, in the units of files: degrees and SI.
@@ -45,10 +46,7 @@ type Observable struct {
 }
 
 // A Skip is a row that could not be used.
-type Skip struct {
-	Line   int
-	Reason string
-}
+type Skip = sheet.Skip
 
 // Rows is the number of rows.
 func (m *Measurements) Rows() int { return len(m.Lines) }
@@ -215,9 +213,10 @@ func (m *Measurements) Term(observable int, weights []float64) Term {
 // Weigh fills residuals with those of one observable, times the root of their weights.
 func (o *Observable) Weigh(weights, predicted, residuals []float64) {
 	for row, w := range weights {
-		residuals[row] = 0
 		if w > 0 {
 			residuals[row] = math.Sqrt(w) * o.Residual(row, predicted[row])
+		} else {
+			residuals[row] = 0
 		}
 	}
 }

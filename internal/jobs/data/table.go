@@ -61,6 +61,17 @@ type Assessor interface {
 	Assess(best *rock.Rock) (warnings []string)
 }
 
+// A Measurer is a Table that tells more of its data than how well they are fitted.
+type Measurer interface {
+	Measures(best *rock.Rock) []Measure
+}
+
+// A Measure is a named number in the units of files, such as the misalignment of two ellipses.
+type Measure struct {
+	Name  string
+	Value float64
+}
+
 // A Term is one weighted sum of squares S, usually that of one observable. It adds to -ln L
 // S/2 if its noise is stated, and (Count/2) ln S if its level is estimated.
 type Term struct {

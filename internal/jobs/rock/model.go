@@ -167,6 +167,15 @@ func (m *Model) Unit(name string) (unit string, period float64) {
 	return n.kind.dimension.Symbol(), n.period
 }
 
+// Medians returns the model in the middle of every prior.
+func (m *Model) Medians() []float64 {
+	values := make([]float64, len(m.Parameters))
+	for i, p := range m.Parameters {
+		values[i] = p.Prior.Quantile(0.5)
+	}
+	return values
+}
+
 // Index returns the position of a free parameter, or -1.
 func (m *Model) Index(name string) int {
 	return slices.IndexFunc(m.Parameters, func(p Parameter) bool { return p.Name == name })

@@ -1,0 +1,79 @@
+package data
+
+import (
+	"slices"
+
+	"github.com/fissure/fissure/internal/diag"
+	"github.com/fissure/fissure/internal/jobs/rock"
+	"github.com/fissure/fissure/internal/jobs/sheet"
+)
+
+func init() { kinds["attributes"] = readAttributes }
+
+// attributeColumns allows azimuthal below zero, where noise can put it.
+var attributeColumns = map[string]sheet.Column{
+	"near":           {Aliases: []string{"near_stack", "r_near"}, Min: -1, Max: 1},
+	"far":            {Aliases: []string{"far_stack", "r_far"}, Min: -1, Max: 1},
+	"near_minus_far": {Min: -2, Max: 2},
+	"azimuthal":      {Aliases: []string{"azimuthal_anisotropy"}, Min: -1, Max: 1},
+	"intercept":      {Min: -1, Max: 1},
+	"gradient":       {Min: -4, Max: 4},
+	"impedance":      {Aliases: []string{"ip", "ai", "acoustic_impedance", "p_impedance"}, Min: 2e5, Max: 1e8},
+	"poisson":        {Aliases: []string{"poisson_ratio", "poissons_ratio", "pr"}, Min: -1, Max: 0.6},
+}
+
+// readAttributes reads seismic attributes of the top of the rock, whose errors may be correlated.
+func readAttributes(s Source) (Table, error) {
+	t, err := readQuantities(s, func(q rock.Quantity) sheet.Column { return attributeColumns[q.Name] })
+	if err != nil {
+		return nil, err
+	}
+	names := t.names()
+	if err := t.readCorrelation(s, names); err != nil {
+		return nil, err
+	}
+	for _, stack := range []string{"near", "far"} {
+		if t.Correlation == nil && len(s.Rock.Parameters) > 0 && slices.Contains(names, stack) && slices.Contains(names, "near_minus_far") {
+			t.m.warn("%s and near_minus_far share the error of %[1]s, but are taken as independent; give their correlation", stack)
+		}
+	}
+	return t.With(t.m)
+}
+
+func (t *Quantities) readCorrelation(s Source, names []string) error {
+	if len(s.Config.Correlation) == 0 {
+		return nil
+	}
+	t.Correlation = make([][]float64, len(names))
+	for i := range names {
+		t.Correlation[i] = make([]float64, len(names))
+		t.Correlation[i][i] = 1
+	}
+	var errors diag.List
+	for _, c := range s.Config.Correlation {
+		pair := c.Of
+		if pair == nil && len(names) == 2 {
+			pair = names
+		} else if pair == nil && slices.Contains(names, "near") && slices.Contains(names, "far") {
+			pair = []string{"near", "far"}
+		}
+		if len(pair) != 2 || pair[0] == pair[1] {
+			errors.Addf(c.Place, "correlation must say which two attributes it is of, as in [{of: [far, near_minus_far], is: -0.45}]")
+			continue
+		}
+		i, j := slices.Index(names, pair[0]), slices.Index(names, pair[1])
+		if i >= 0 && j >= 0 {
+			t.Correlation[i][j], t.Correlation[j][i] = c.Is, c.Is
+			continue
+		}
+		absent := pair[0]
+		if i >= 0 {
+			absent = pair[1]
+		}
+		errors.Addf(c.Place, "correlation names %s, which the table does not use; %s", diag.Quote(absent), diag.Suggest(absent, names))
+	}
+	if _, ok := cholesky(t.Correlation); !ok {
+		errors.Addf(s.Config.At("correlation"), "no errors can have all these correlations at once; bring them nearer to 0")
+	}
+	return errors.Err()
+}
