@@ -200,27 +200,3 @@ func (p *Problem) probeFormulas() error {
 	}
 	return errors.Err()
 }
-
-// keptShare is the part of the prior that is left once mirrored models are dropped.
-func (p *Problem) keptShare() float64 {
-	const batches = 256
-	t := p.Rock.Trace()
-	machine := t.G.Compile(t.Mirrored()).NewMachine()
-	in, out := lanes.NewColumns(p.Rock.Inputs()), lanes.NewColumns(1)
-	source := random.New(0, "mirrored")
-	var mirrored float64
-	for range batches {
-		for i, parameter := range p.Parameters {
-			parameter.Prior.Draw(&source, in[i])
-		}
-		p.Rock.Expand(lanes.Width, in)
-		machine.Run(lanes.Width, in, out)
-		mirrored += lanes.Sum(out[0])
-	}
-	// Fully interchangeable sets leave exactly 1/2, 1/6, ...; the draws are good to 0.2% otherwise.
-	kept := max(1-mirrored/(batches*lanes.Width), 1e-5)
-	if exact := 1 / math.Round(1/kept); math.Abs(kept-exact) < 0.006 {
-		return exact
-	}
-	return kept
-}

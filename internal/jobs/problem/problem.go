@@ -53,7 +53,6 @@ type Problem struct {
 	stacks     rock.Stacks
 	formulas   []*expr.Expr // of Derived, then of Conditions
 	operations int          // in building a rock and its formulas
-	kept       func() float64
 	scatter    []string     // by table
 	clean      []data.Table // what Perturb adds noise to
 	compiled   func() *programs
@@ -71,7 +70,6 @@ func New(study *config.Study, c config.Rock, files map[string][]byte) (*Problem,
 		Study: study, Files: files, Rock: model, Parameters: model.Parameters, Turn: model.Turn,
 		Seed: uint64(study.Seed), Warnings: slices.Clone(model.Warnings),
 	}
-	p.kept = sync.OnceValue(p.keptShare)
 	var errors diag.List
 	p.stacks, err = rock.NewStacks(study.Stacks)
 	errors.Add(err)
@@ -199,8 +197,7 @@ func (p *Problem) Seconds() float64 {
 }
 
 // LogNormaliser is the constant that completes the likelihood, ln L = LogNormaliser - Misfit.
-// It lets the evidences of different rocks be compared. An unknown noise level has the prior 1/σ, and
-// the constant makes up for the share of the prior that the order of interchangeable sets takes away.
+// It lets the evidences of different rocks be compared. An unknown noise level has the prior 1/σ.
 func (p *Problem) LogNormaliser() float64 {
 	var sum float64
 	for _, t := range p.Terms {
@@ -213,9 +210,6 @@ func (p *Problem) LogNormaliser() float64 {
 		default:
 			sum += t.LogWeight/2 - half*math.Log(2*math.Pi)
 		}
-	}
-	if p.ordered() {
-		sum -= math.Log(p.kept())
 	}
 	return sum
 }
