@@ -127,6 +127,9 @@ func readReflectivity(s Source) (Table, error) {
 			return nil, c.Scale.At.Errorf("scale is %q; give the amplitude of a reflection coefficient of 1, or write estimated", c.Scale.Text)
 		}
 	}
+	if t.equation == "exact" && exactPP == nil {
+		return nil, c.At("equation").Errorf("equation: exact is not available")
+	}
 	if !s.Rock.HasOverburden() {
 		return nil, c.Place.Errorf("reflectivity needs the rock above the reflector; add rock.overburden, with vp, vs and rho")
 	}
@@ -223,7 +226,7 @@ func (t *reflectivity) Seconds() float64 { return 200*operationSeconds + t.form.
 func (t *reflectivity) reflector(r *rock.Rock) func(incidence, azimuth float64) float64 {
 	if t.equation == "exact" {
 		return func(incidence, azimuth float64) float64 {
-			return real(physics.ExactPP(r.Overburden, r.Medium, incidence*degree, azimuth*degree))
+			return real(exactPP(r.Overburden, r.Medium, incidence*degree, azimuth*degree))
 		}
 	}
 	var avo physics.AVO
@@ -309,7 +312,7 @@ func (t exactReflectivity) Residuals(r *rock.Rock, _, residuals [][]float64) {
 // weigh fills residuals for a lower medium that is given in its own frame.
 func (t exactReflectivity) weigh(upper, lower physics.Medium, turn float64, residuals []float64) {
 	for row := range residuals {
-		residuals[row] = real(physics.ExactPP(upper, lower, t.incidence[row]*degree, t.azimuth[row]*degree-turn))
+		residuals[row] = real(exactPP(upper, lower, t.incidence[row]*degree, t.azimuth[row]*degree-turn))
 	}
 	lanes.Scale(residuals, t.factor(residuals))
 	t.m.Observables[0].Weigh(t.weights, residuals, residuals)
