@@ -7,6 +7,7 @@ import (
 
 	"github.com/fissure/fissure/internal/config"
 	"github.com/fissure/fissure/internal/jobs/sheet"
+	"github.com/fissure/fissure/internal/table"
 )
 
 // open reads the table's file.
@@ -45,7 +46,25 @@ func (s Source) measurements(from *sheet.Sheet, estimated bool) (*Measurements, 
 		}
 		m.Extra = append(m.Extra, Column{Name: name, Values: k.Values})
 	}
+	if len(s.Per) > 0 {
+		m.keepCoordinates(from)
+	}
 	return m, nil
+}
+
+// coordinates gives our name for each usual heading of a column that places a row on a map.
+var coordinates = map[string]string{
+	"x": "x", "easting": "x", "east": "x", "cdpx": "x", "cmpx": "x", "y": "y", "northing": "y", "north": "y", "cdpy": "y", "cmpy": "y",
+	"longitude": "longitude", "lon": "longitude", "long": "longitude", "latitude": "latitude", "lat": "latitude",
+}
+
+// keepCoordinates adds to Extra the columns x, y, longitude and latitude, where the sheet has them.
+func (m *Measurements) keepCoordinates(from *sheet.Sheet) {
+	for _, k := range slices.Concat(from.Keys, from.Others()) {
+		if name := coordinates[table.Key(k.Name)]; name != "" && k.Values != nil && m.Column(name).Values == nil {
+			m.Extra = append(m.Extra, Column{Name: name, Values: k.Values})
+		}
+	}
 }
 
 // warn adds a warning about the table, which it names.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/fissure/fissure/internal/figure"
 	"github.com/fissure/fissure/internal/jobs/rock"
+	"github.com/fissure/fissure/internal/result"
 	"github.com/fissure/fissure/physics"
 )
 
@@ -34,16 +35,16 @@ func (t *nmo) misalignment(mode int) (angle, deviation float64, ok bool) {
 	return math.Abs(math.Remainder((a-b)/degree, 90)), math.Hypot(p.azimuthError(), s.azimuthError()), true
 }
 
-func (t *nmo) Measures(r *rock.Rock) (measures []Measure) {
+func (t *nmo) Scores(r *rock.Rock) (scores result.Named[float64]) {
 	for mode := 1; mode < len(modes); mode++ {
 		if angle, _, ok := t.misalignment(mode); ok {
-			measures = append(measures, Measure{"misalignment_" + modes[mode], angle})
+			scores.Set("misalignment_"+modes[mode], angle)
 		}
 	}
 	if _, thickness := t.residuals(t.form, r.Traced()); number(thickness) > 0 {
-		measures = append(measures, Measure{"thickness", number(thickness)})
+		scores.Set("thickness", number(thickness))
 	}
-	return measures
+	return scores
 }
 
 func (t *nmo) Assess(r *rock.Rock) (warnings []string) {

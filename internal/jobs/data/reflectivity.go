@@ -34,8 +34,8 @@ type reflectivity struct {
 
 var amplitudeColumn = sheet.Column{Name: "amplitude", Aliases: []string{"amp", "reflectivity", "rpp", "reflection_coefficient"}, Dimension: units.Ratio, Observable: true}
 
-// ReadAmplitudes reads the rows of a reflectivity table, for which no rock is needed.
-func ReadAmplitudes(s Source) (*Measurements, error) {
+// readAmplitudes reads the rows of a reflectivity table, for which no rock is needed.
+func readAmplitudes(s Source) (*Measurements, error) {
 	c := s.Config
 	angle := sheet.Column{Name: "incidence", Aliases: []string{"angle", "incidence_angle", "angle_of_incidence", "theta", "inc"}, Dimension: units.Angle, Required: true, Max: 89}
 	depth := c.Depth
@@ -130,13 +130,20 @@ func readReflectivity(s Source) (Table, error) {
 	if t.equation == "exact" && exactPP == nil {
 		return nil, c.At("equation").Errorf("equation: exact is not available")
 	}
+	if s.Rock == nil {
+		m, err := readAmplitudes(s)
+		if err != nil {
+			return nil, err
+		}
+		return t.With(m)
+	}
 	if !s.Rock.HasOverburden() {
 		return nil, c.Place.Errorf("reflectivity needs the rock above the reflector; add rock.overburden, with vp, vs and rho")
 	}
 	if t.equation == "ruger" && !s.Rock.Trace().Orthorhombic() {
 		return nil, c.At("equation").Errorf("Rüger's equation needs vertical sets that are parallel or at right angles; use equation: weak, which allows any rock")
 	}
-	m, err := ReadAmplitudes(s)
+	m, err := readAmplitudes(s)
 	if err != nil {
 		return nil, err
 	}

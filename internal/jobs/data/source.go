@@ -12,7 +12,7 @@ type Source struct {
 	Files  map[string][]byte // every file of the study
 	Per    []string          // columns for Measurements.Keys
 	Extra  []string          // further numeric columns for Measurements.Extra
-	Rock   *rock.Model
+	Rock   *rock.Model       // nil for a reflectivity table that is only read
 	Stacks rock.Stacks
 	// Simulated says that the values will come from a rock, so that observables may be absent. They are then NaN.
 	Simulated bool

@@ -8,6 +8,7 @@ import (
 	"github.com/fissure/fissure/internal/figure"
 	"github.com/fissure/fissure/internal/jobs/rock"
 	"github.com/fissure/fissure/internal/lanes"
+	"github.com/fissure/fissure/internal/result"
 )
 
 // A Table is one entry of a study's data. It is immutable and safe for concurrent use.
@@ -61,15 +62,9 @@ type Assessor interface {
 	Assess(best *rock.Rock) (warnings []string)
 }
 
-// A Measurer is a Table that tells more of its data than how well they are fitted.
-type Measurer interface {
-	Measures(best *rock.Rock) []Measure
-}
-
-// A Measure is a named number in the units of files, such as the misalignment of two ellipses.
-type Measure struct {
-	Name  string
-	Value float64
+// A Scorer is a Table that tells more of its data than how well they are fitted, such as the misalignment of ellipses.
+type Scorer interface {
+	Scores(best *rock.Rock) result.Named[float64]
 }
 
 // A Term is one weighted sum of squares S, usually that of one observable. It adds to -ln L

@@ -16,8 +16,10 @@ type Description struct {
 	Data []result.Data
 	// Predictions are by table, observable and row. They are NaN where a row has none.
 	Predictions [][][]float64
-	Figures     []figure.Figure
-	Warnings    []string
+	// Scores are what else the tables tell, in the units of files, such as misalignment_s1 in degrees.
+	Scores   result.Named[float64]
+	Figures  []figure.Figure
+	Warnings []string
 
 	rock *rock.Rock
 }
@@ -80,6 +82,11 @@ func (p *Problem) Assess(best []float64) *Description {
 		}
 		if dof := float64(max(count[i]-len(p.Parameters), 1)); count[i] > 0 && stats.ChiSquareTail(stated[i], dof) < 1e-3 && stats.ChiSquareTail(stated[i], float64(count[i])) < 5e-3 {
 			d.Warnings = append(d.Warnings, fmt.Sprintf("%s is fitted worse than its errors allow (χ² %.3g for %d values), so the intervals are too narrow: the errors are understated, the grid is too coarse, or the rock lacks something", m.Label(), stated[i], count[i]))
+		}
+		if s, ok := table.(data.Scorer); ok {
+			for _, score := range s.Scores(d.rock) {
+				d.Scores.Set(score.Name, score.Value)
+			}
 		}
 		if a, ok := table.(data.Assessor); ok {
 			d.Warnings = append(d.Warnings, a.Assess(d.rock)...)

@@ -62,6 +62,9 @@ type Problem struct {
 // New reads the data of a study and joins them to a rock: the study's own, or that of a scenario.
 // Files holds every file that the study names.
 func New(study *config.Study, c config.Rock, files map[string][]byte) (*Problem, error) {
+	if study.Method == "azimuthal" && !study.Has("rock") {
+		return withoutRock(study, files)
+	}
 	model, err := rock.New(c, files)
 	if err != nil {
 		return nil, err
@@ -79,7 +82,7 @@ func New(study *config.Study, c config.Rock, files map[string][]byte) (*Problem,
 	if len(p.Parameters) == 0 {
 		errors.Add(p.Impossible(nil))
 	}
-	tables, err := p.readTables(truth != nil || len(p.Parameters) == 0)
+	tables, err := p.readTables(len(study.Truth) > 0 || len(p.Parameters) == 0)
 	errors.Add(err)
 	if err := errors.Err(); err != nil {
 		return nil, err
@@ -104,6 +107,24 @@ func New(study *config.Study, c config.Rock, files map[string][]byte) (*Problem,
 		err = p.enough()
 	}
 	return p, err
+}
+
+// withoutRock is for a method that only reads amplitudes. Its Rock is nil, and nothing can be evaluated.
+func withoutRock(study *config.Study, files map[string][]byte) (*Problem, error) {
+	if len(study.Truth) > 0 {
+		return nil, study.At("truth").Errorf("truth needs a rock to simulate the data from; add one")
+	}
+	p := &Problem{Study: study, Files: files, Turn: -1, Seed: uint64(study.Seed)}
+	for _, c := range study.Data {
+		if c.Kind != "reflectivity" {
+			return nil, c.At("kind").Errorf("method: azimuthal reads amplitudes, and this table is of kind %s; give it one of kind reflectivity", c.Kind)
+		}
+	}
+	tables, err := p.readTables(false)
+	if err != nil {
+		return nil, err
+	}
+	return p.with(tables), nil
 }
 
 func (p *Problem) readTables(simulated bool) ([]data.Table, error) {
