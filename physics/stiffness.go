@@ -85,14 +85,16 @@ func (c Stiffness) Turn(angle float64) Stiffness {
 
 // contract returns the matrix C_ijkl m_j n_l. With m = n it is Christoffel's, times the density.
 func (c Stiffness) contract(m, n [3]float64) (g [3][3]float64) {
-	for i := range 3 {
-		for k := range 3 {
-			for j := range 3 {
-				for l := range 3 {
-					g[i][k] += c[voigt(i, j)][voigt(k, l)] * (m[j] * n[l])
-				}
-			}
-		}
+	var t [3][6]float64 // the stress of a displacement along each axis that varies along n
+	for i := range 6 {
+		t[0][i] = c[i][0]*n[0] + c[i][5]*n[1] + c[i][4]*n[2]
+		t[1][i] = c[i][5]*n[0] + c[i][1]*n[1] + c[i][3]*n[2]
+		t[2][i] = c[i][4]*n[0] + c[i][3]*n[1] + c[i][2]*n[2]
+	}
+	for k := range 3 {
+		g[0][k] = t[k][0]*m[0] + t[k][5]*m[1] + t[k][4]*m[2]
+		g[1][k] = t[k][5]*m[0] + t[k][1]*m[1] + t[k][3]*m[2]
+		g[2][k] = t[k][4]*m[0] + t[k][3]*m[1] + t[k][2]*m[2]
 	}
 	return g
 }

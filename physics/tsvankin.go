@@ -49,3 +49,19 @@ func (t Tsvankin) Eta() (eta1, eta2, eta3 float64) {
 	epsilon3 := (t.Epsilon1 - t.Epsilon2) / (1 + 2*t.Epsilon2)
 	return anellipticity(t.Epsilon1, t.Delta1), anellipticity(t.Epsilon2, t.Delta2), anellipticity(epsilon3, t.Delta3)
 }
+
+// Traveltime returns the two-way time of the P reflection from the base of a layer, at an offset x
+// in m and an azimuth φ. Beyond the hyperbola of [Ellipse.Traveltime] it has the long-spread term
+//
+//	t² = t0² + x²/V² - 2η x⁴ / (V² (t0² V² + (1 + 2η) x²))
+//	η  = η1 sin²φ + η2 cos²φ - η3 sin²φ cos²φ
+//
+// which serves for offsets up to about twice the depth.
+func (t Tsvankin) Traveltime(t0, offset, azimuth float64) float64 {
+	sin, cos := sincos(azimuth)
+	s, c := sin*sin, cos*cos
+	eta1, eta2, eta3 := t.Eta()
+	eta := eta1*s + eta2*c - eta3*s*c
+	late := square(offset/t.Vp) * (c/(1+2*t.Delta2) + s/(1+2*t.Delta1))
+	return math.Sqrt(t0*t0 + late - 2*eta*late*late*reciprocal(t0*t0+(1+2*eta)*late))
+}
