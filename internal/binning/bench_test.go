@@ -17,7 +17,7 @@ import (
 // BenchmarkBin sets binning against reading the same file from the page cache, which no disk outruns.
 // The metric "of-read" is the ratio of their speeds, and "MB-allocated" covers one whole pass.
 func BenchmarkBin(b *testing.B) {
-	for _, size := range []struct{ samples, traces int }{{250, 200_000}, {1500, 20_000}, {1500, 200_000}} {
+	for _, size := range []struct{ samples, traces int }{{250, 160_000}, {1500, 16_000}, {1500, 160_000}} {
 		path := filepath.Join(b.TempDir(), "shots.sgy")
 		file := shots(b, path, size.samples, size.traces)
 		for _, name := range []string{"time", "horizon"} {

@@ -64,9 +64,9 @@ func (o *Options) Describe(ctx context.Context, f *segy.File, w io.Writer) error
 		t := scanner.Trace()
 		for i, field := range fields {
 			if field.scaled {
-				ranges[i].add(t.Value(*field.field, o.scalar(t)))
+				ranges[i].add(t.Value(*field.field, o.factor(t)))
 			} else if field.field.Byte != 0 {
-				ranges[i].add(t.Value(*field.field, 0))
+				ranges[i].add(t.Value(*field.field, 1))
 			}
 		}
 		samples.add(float64(t.Samples))

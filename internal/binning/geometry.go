@@ -14,28 +14,22 @@ type path struct {
 	stated      float64 // the offset in the header, or 0
 }
 
-func (o *Options) scalar(t *segy.Trace) float64 {
+// factor is what the coordinate scalar multiplies a trace's coordinates by.
+func (o *Options) factor(t *segy.Trace) float64 {
 	if o.Scalar != 0 {
-		return o.Scalar
+		return segy.Scale(1, o.Scalar)
 	}
-	return t.Value(o.Layout.Scalar, 0)
+	return segy.Scale(1, t.Value(o.Layout.Scalar, 1))
 }
 
 // locate reads the geometry of a trace whose unit of length is that many metres.
 func (o *Options) locate(t *segy.Trace, metres float64, p *path) reason {
-	l := &o.Layout
-	// One factor serves all four coordinates, and spares three divisions.
-	factor := segy.Scale(metres, o.scalar(t))
-	coordinate := func(f segy.Field) float64 {
-		if t.Extended() {
-			return metres * t.Value(f, o.scalar(t))
-		}
-		return factor * t.Value(f, 0)
-	}
-	p.stated = metres * math.Abs(t.Value(l.Offset, 0))
+	l, factor := &o.Layout, o.factor(t)
+	coordinate := func(f segy.Field) float64 { return metres * t.Value(f, factor) }
+	p.stated = metres * math.Abs(t.Value(l.Offset, 1))
 	unplaced := false
 	if l.Azimuth.Byte != 0 {
-		azimuth := t.Value(l.Azimuth, 0)
+		azimuth := t.Value(l.Azimuth, 1)
 		if !(math.Abs(azimuth) <= 360) {
 			return badAzimuth
 		}

@@ -47,19 +47,16 @@ func ParseField(text string, usual Format) (Field, error) {
 // String gives the bytes that the field takes up, such as "73-76".
 func (f Field) String() string { return fmt.Sprintf("%d-%d", f.Byte, f.Byte+f.Format.size()-1) }
 
-// Value returns a field of the header, with a scalar applied as by Scale.
-// A standard field that the first extension also holds comes from there.
-func (t *Trace) Value(f Field, scalar float64) float64 {
+// Value returns a field of the header, multiplied by a factor such as that of a scalar.
+// A standard field that the first extension also holds comes from there, and takes no factor.
+func (t *Trace) Value(f Field, factor float64) float64 {
 	if t.wide.bytes != nil && f.wide != 0 {
 		if v := t.wide.number(f.wide, IEEE64); v != 0 {
 			return v
 		}
 	}
 	if f.Format == Int32 {
-		return Scale(float64(int32(t.head.u32(f.Byte))), scalar)
+		return factor * float64(int32(t.head.u32(f.Byte)))
 	}
-	return Scale(t.head.number(f.Byte, f.Format), scalar)
+	return factor * t.head.number(f.Byte, f.Format)
 }
-
-// Extended reports whether the trace has the standard's first extension.
-func (t *Trace) Extended() bool { return t.wide.bytes != nil }

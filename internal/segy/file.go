@@ -131,7 +131,8 @@ func (f *File) readFormat(head []byte, override Format) error {
 		code := little.u16(binFormat)
 		f.LittleEndian = code >= 1 && code <= 16
 	}
-	code := Format(block{head, f.LittleEndian}.u16(binFormat))
+	h := block{head, f.LittleEndian}
+	code := Format(h.u16(binFormat))
 	f.Format = cmp.Or(override, code)
 	switch {
 	case f.Format == fixedPoint:
@@ -311,14 +312,18 @@ func (f *File) checkFloats() error {
 	if f.Format != IBM && f.Format != IEEE {
 		return nil
 	}
-	const enough, mostTraces = 4000, 2000
+	const enough, mostBytes, mostValues = 2000, 4 << 20, 20000
 	// Synthetic traces repeat a few values, so only those that differ count.
 	seen := map[uint32]bool{}
 	var digits [16]int
 	s := f.Scan()
-	for len(seen) < enough && s.count < mostTraces && s.Next() {
+	for values := 0; len(seen) < enough && values < mostValues && s.offset < f.start+mostBytes && s.Next(); {
 		for at := 1; at < len(s.trace.data.bytes) && len(seen) < enough; at += 4 {
-			if bits := s.trace.data.u32(at); bits<<8 != 0 && !seen[bits] {
+			bits := s.trace.data.u32(at)
+			if bits<<8 == 0 {
+				continue
+			}
+			if values++; !seen[bits] {
 				seen[bits] = true
 				digits[bits>>20&15]++
 			}

@@ -75,28 +75,28 @@ type block struct {
 	little bool
 }
 
-func (b block) u16(at int) uint16 {
+func (b *block) u16(at int) uint16 {
 	if b.little {
 		return binary.LittleEndian.Uint16(b.bytes[at-1:])
 	}
 	return binary.BigEndian.Uint16(b.bytes[at-1:])
 }
 
-func (b block) u32(at int) uint32 {
+func (b *block) u32(at int) uint32 {
 	if b.little {
 		return binary.LittleEndian.Uint32(b.bytes[at-1:])
 	}
 	return binary.BigEndian.Uint32(b.bytes[at-1:])
 }
 
-func (b block) u64(at int) uint64 {
+func (b *block) u64(at int) uint64 {
 	if b.little {
 		return binary.LittleEndian.Uint64(b.bytes[at-1:])
 	}
 	return binary.BigEndian.Uint64(b.bytes[at-1:])
 }
 
-func (b block) u24(at int) uint32 {
+func (b *block) u24(at int) uint32 {
 	if b.little {
 		return uint32(b.u16(at)) | uint32(b.bytes[at+1])<<16
 	}
@@ -104,7 +104,7 @@ func (b block) u24(at int) uint32 {
 }
 
 // number decodes one value.
-func (b block) number(at int, f Format) float64 {
+func (b *block) number(at int, f Format) float64 {
 	switch f {
 	case IBM:
 		return fromIBM(b.u32(at))
@@ -137,7 +137,7 @@ func (b block) number(at int, f Format) float64 {
 }
 
 // numbers decodes consecutive values, with loops of their own for the two formats of nearly all files.
-func (b block) numbers(dst []float64, at int, f Format) {
+func (b *block) numbers(dst []float64, at int, f Format) {
 	switch f {
 	case IBM:
 		for i := range dst {

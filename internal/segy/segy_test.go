@@ -72,7 +72,7 @@ func readAll(b []byte, format Format) (*File, []readTrace, error) {
 		t := s.Trace()
 		samples := make([]float64, t.Samples)
 		t.Read(samples, 0)
-		traces = append(traces, readTrace{samples, t.Value(SourceX, t.Value(Scalar, 0)), t.Start(), t.Interval()})
+		traces = append(traces, readTrace{samples, t.Value(SourceX, Scale(1, t.Value(Scalar, 1))), t.Start(), t.Interval()})
 	}
 	return f, traces, s.Err()
 }

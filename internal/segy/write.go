@@ -10,7 +10,7 @@ import (
 
 // A Builder makes a revision 1 file in memory: big-endian, IEEE floats, coordinates in metres.
 type Builder struct {
-	file     []byte
+	file     *bytes.Buffer
 	samples  int
 	interval uint16
 	delay    int16
@@ -20,8 +20,9 @@ type Builder struct {
 // NewBuilder starts a file whose traces have this many samples, at start, start+interval and so on,
 // in s. The text is up to 40 lines of 80 characters.
 func NewBuilder(text []string, samples int, start, interval float64) *Builder {
+	head := make([]byte, fileHeader)
 	b := &Builder{
-		file:     make([]byte, fileHeader),
+		file:     bytes.NewBuffer(head),
 		samples:  samples,
 		interval: uint16(math.Round(interval * 1e6)),
 		delay:    int16(math.Round(start * 1e3)),
@@ -31,13 +32,13 @@ func NewBuilder(text []string, samples int, start, interval float64) *Builder {
 		copy(page[80*i:80*(i+1)], line)
 	}
 	for i, c := range page {
-		b.file[i], _ = charmap.CodePage037.EncodeRune(rune(c))
+		head[i], _ = charmap.CodePage037.EncodeRune(rune(c))
 	}
 	for at, v := range map[int]uint16{
 		binInterval: b.interval, binSamples: uint16(samples), binFormat: uint16(IEEE),
 		binMeasurement: 1, binRevision: 0x0100, binFixedLength: 1,
 	} {
-		binary.BigEndian.PutUint16(b.file[at-1:], v)
+		binary.BigEndian.PutUint16(head[at-1:], v)
 	}
 	return b
 }
@@ -61,11 +62,12 @@ func (b *Builder) Add(source, receiver [2]float64, samples []float64) {
 	put16(trcDelay, int(b.delay))
 	put16(trcSamples, b.samples)
 	put16(trcInterval, int(b.interval))
-	b.file = append(b.file, h[:]...)
+	trace := append(b.file.AvailableBuffer(), h[:]...)
 	for _, v := range samples[:b.samples] {
-		b.file = binary.BigEndian.AppendUint32(b.file, math.Float32bits(float32(v)))
+		trace = binary.BigEndian.AppendUint32(trace, math.Float32bits(float32(v)))
 	}
+	b.file.Write(trace)
 }
 
 // Bytes returns the file so far.
-func (b *Builder) Bytes() []byte { return b.file }
+func (b *Builder) Bytes() []byte { return b.file.Bytes() }

@@ -72,6 +72,7 @@ func reflectivity(x, y float64) physics.AVO {
 	density, strike := cracks(x, y)
 	rock, set := host.Medium(), physics.Cracks{Density: density, Aspect: 0.01, Fill: gas}
 	rock.C = rock.C.Softened(set.FirstOrder(rock.C).Compliance(strike*math.Pi/180, math.Pi/2))
+	rock.Rho += set.Porosity() * (gas.Rho - rock.Rho)
 	return physics.PsencikMartins(shale.Medium(), rock)
 }
 
