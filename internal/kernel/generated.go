@@ -135,68 +135,69 @@ func misfitOrthorhombic(n int, moduli []float64, weights []float64, observed []f
 		v94 := v26 + v26
 		v95 := v94 - v78
 		v96 := float64(v80 * v95)
-		v97 := math.FMA(v96, v96, -v92)
-		v98 := math.Sqrt(v97)
-		v99 := v96 + v98
-		v100 := v93 / v99
-		v101 := float64(v86 * v88)
-		v102 := math.FMA(v84, v93, v101)
-		v103 := float64(v84 * v88)
-		v104 := math.FMA(v86, v93, -v103)
-		v105 := float64(v90 * observed[64])
-		v106 := math.FMA(v104, observed[32], v105)
-		v107 := math.FMA(v102, observed[0], v106)
-		v108 := float64(v90 * observed[160])
-		v109 := math.FMA(v104, observed[128], v108)
-		v110 := math.FMA(v102, observed[96], v109)
-		v111 := math.Float64frombits(math.Float64bits(v110) & 0x7fffffffffffffff)
-		v112 := math.Float64frombits(math.Float64bits(v107) & 0x7fffffffffffffff)
-		var v113 float64 = v112
-		if v111 < v112 {
-			v113 = v111
+		v97 := float64(v86 * v88)
+		v98 := math.FMA(v84, v93, v97)
+		v99 := float64(v84 * v88)
+		v100 := math.FMA(v86, v93, -v99)
+		v101 := float64(v90 * observed[64])
+		v102 := math.FMA(v100, observed[32], v101)
+		v103 := math.FMA(v98, observed[0], v102)
+		v104 := float64(v90 * observed[160])
+		v105 := math.FMA(v100, observed[128], v104)
+		v106 := math.FMA(v98, observed[96], v105)
+		v107 := math.Float64frombits(math.Float64bits(v106) & 0x7fffffffffffffff)
+		v108 := math.Float64frombits(math.Float64bits(v103) & 0x7fffffffffffffff)
+		var v109 float64 = v108
+		if v107 < v108 {
+			v109 = v107
 		}
-		var v114 float64 = v111
-		if v112 > v111 {
-			v114 = v112
+		var v110 float64 = v107
+		if v108 > v107 {
+			v110 = v108
 		}
-		v115 := v113 / v114
-		v116 := v112 - v111
-		v117 := float64(v115 * v115)
-		v118 := math.FMA(0.0010576074397852249, v117, (-0.007030669480376651))
-		v119 := math.FMA(v118, v117, 0.021912945890493744)
-		v120 := math.FMA(v119, v117, (-0.04392841076814465))
-		v121 := math.FMA(v120, v117, 0.06685281520738107)
-		v122 := math.FMA(v121, v117, (-0.0878504328374124))
-		v123 := math.FMA(v122, v117, 0.11050771276218489)
-		v124 := math.FMA(v123, v117, (-0.14278576024855158))
-		v125 := math.FMA(v124, v117, 0.1999955810036558)
-		v126 := math.FMA(v125, v117, (-0.33333322488911465))
-		v127 := math.FMA(v126, v117, 0.9999999995535376)
-		v128 := float64(v115 * v127)
-		v129 := v116 < 0
-		v130 := 1.5707963267948966 - v128
-		var v131 float64 = v128
-		if v129 {
-			v131 = v130
+		v111 := v109 / v110
+		v112 := v108 - v107
+		v113 := float64(v111 * v111)
+		v114 := math.FMA(0.0010576074397852249, v113, (-0.007030669480376651))
+		v115 := math.FMA(v114, v113, 0.021912945890493744)
+		v116 := math.FMA(v115, v113, (-0.04392841076814465))
+		v117 := math.FMA(v116, v113, 0.06685281520738107)
+		v118 := math.FMA(v117, v113, (-0.0878504328374124))
+		v119 := math.FMA(v118, v113, 0.11050771276218489)
+		v120 := math.FMA(v119, v113, (-0.14278576024855158))
+		v121 := math.FMA(v120, v113, 0.1999955810036558)
+		v122 := math.FMA(v121, v113, (-0.33333322488911465))
+		v123 := math.FMA(v122, v113, 0.9999999995535376)
+		v124 := float64(v111 * v123)
+		v125 := v112 < 0
+		v126 := 1.5707963267948966 - v124
+		var v127 float64 = v124
+		if v125 {
+			v127 = v126
 		}
-		v132 := v107 < 0
-		v133 := 3.141592653589793 - v131
-		var v134 float64 = v131
-		if v132 {
-			v134 = v133
+		v128 := v103 < 0
+		v129 := 3.141592653589793 - v127
+		var v130 float64 = v127
+		if v128 {
+			v130 = v129
 		}
-		v135 := v100 < 5e-09
-		v136 := float64(v134 * v134)
-		var v137 float64 = v136
-		if v135 {
-			v137 = 3.289868133696453
+		v131 := float64(v96 * v96)
+		v132 := math.FMA(-v93, v93, v131)
+		v133 := math.Sqrt(v132)
+		v134 := v96 + v133
+		v135 := v93 / v134
+		v136 := v135 < 5e-09
+		v137 := float64(v130 * v130)
+		var v138 float64 = v137
+		if v136 {
+			v138 = 3.289868133696453
 		}
-		v138 := math.FMA(v137, observed[192], sums[0])
-		sums[0] = v138
-		v139 := math.FMA(v100, 200, -observed[224])
-		v140 := float64(v139 * v139)
-		v141 := math.FMA(v140, observed[256], sums[264])
-		sums[264] = v141
+		v139 := math.FMA(v138, observed[192], sums[0])
+		sums[0] = v139
+		v140 := math.FMA(v135, 200, -observed[224])
+		v141 := float64(v140 * v140)
+		v142 := math.FMA(v141, observed[256], sums[264])
+		sums[264] = v142
 	}
 }
 
@@ -347,68 +348,69 @@ func misfitMonoclinic(n int, moduli []float64, weights []float64, observed []flo
 		v114 := v46 + v46
 		v115 := v114 - v98
 		v116 := float64(v100 * v115)
-		v117 := math.FMA(v116, v116, -v112)
-		v118 := math.Sqrt(v117)
-		v119 := v116 + v118
-		v120 := v113 / v119
-		v121 := float64(v106 * v108)
-		v122 := math.FMA(v104, v113, v121)
-		v123 := float64(v104 * v108)
-		v124 := math.FMA(v106, v113, -v123)
-		v125 := float64(v110 * observed[64])
-		v126 := math.FMA(v124, observed[32], v125)
-		v127 := math.FMA(v122, observed[0], v126)
-		v128 := float64(v110 * observed[160])
-		v129 := math.FMA(v124, observed[128], v128)
-		v130 := math.FMA(v122, observed[96], v129)
-		v131 := math.Float64frombits(math.Float64bits(v130) & 0x7fffffffffffffff)
-		v132 := math.Float64frombits(math.Float64bits(v127) & 0x7fffffffffffffff)
-		var v133 float64 = v132
-		if v131 < v132 {
-			v133 = v131
+		v117 := float64(v106 * v108)
+		v118 := math.FMA(v104, v113, v117)
+		v119 := float64(v104 * v108)
+		v120 := math.FMA(v106, v113, -v119)
+		v121 := float64(v110 * observed[64])
+		v122 := math.FMA(v120, observed[32], v121)
+		v123 := math.FMA(v118, observed[0], v122)
+		v124 := float64(v110 * observed[160])
+		v125 := math.FMA(v120, observed[128], v124)
+		v126 := math.FMA(v118, observed[96], v125)
+		v127 := math.Float64frombits(math.Float64bits(v126) & 0x7fffffffffffffff)
+		v128 := math.Float64frombits(math.Float64bits(v123) & 0x7fffffffffffffff)
+		var v129 float64 = v128
+		if v127 < v128 {
+			v129 = v127
 		}
-		var v134 float64 = v131
-		if v132 > v131 {
-			v134 = v132
+		var v130 float64 = v127
+		if v128 > v127 {
+			v130 = v128
 		}
-		v135 := v133 / v134
-		v136 := v132 - v131
-		v137 := float64(v135 * v135)
-		v138 := math.FMA(0.0010576074397852249, v137, (-0.007030669480376651))
-		v139 := math.FMA(v138, v137, 0.021912945890493744)
-		v140 := math.FMA(v139, v137, (-0.04392841076814465))
-		v141 := math.FMA(v140, v137, 0.06685281520738107)
-		v142 := math.FMA(v141, v137, (-0.0878504328374124))
-		v143 := math.FMA(v142, v137, 0.11050771276218489)
-		v144 := math.FMA(v143, v137, (-0.14278576024855158))
-		v145 := math.FMA(v144, v137, 0.1999955810036558)
-		v146 := math.FMA(v145, v137, (-0.33333322488911465))
-		v147 := math.FMA(v146, v137, 0.9999999995535376)
-		v148 := float64(v135 * v147)
-		v149 := v136 < 0
-		v150 := 1.5707963267948966 - v148
-		var v151 float64 = v148
-		if v149 {
-			v151 = v150
+		v131 := v129 / v130
+		v132 := v128 - v127
+		v133 := float64(v131 * v131)
+		v134 := math.FMA(0.0010576074397852249, v133, (-0.007030669480376651))
+		v135 := math.FMA(v134, v133, 0.021912945890493744)
+		v136 := math.FMA(v135, v133, (-0.04392841076814465))
+		v137 := math.FMA(v136, v133, 0.06685281520738107)
+		v138 := math.FMA(v137, v133, (-0.0878504328374124))
+		v139 := math.FMA(v138, v133, 0.11050771276218489)
+		v140 := math.FMA(v139, v133, (-0.14278576024855158))
+		v141 := math.FMA(v140, v133, 0.1999955810036558)
+		v142 := math.FMA(v141, v133, (-0.33333322488911465))
+		v143 := math.FMA(v142, v133, 0.9999999995535376)
+		v144 := float64(v131 * v143)
+		v145 := v132 < 0
+		v146 := 1.5707963267948966 - v144
+		var v147 float64 = v144
+		if v145 {
+			v147 = v146
 		}
-		v152 := v127 < 0
-		v153 := 3.141592653589793 - v151
-		var v154 float64 = v151
-		if v152 {
-			v154 = v153
+		v148 := v123 < 0
+		v149 := 3.141592653589793 - v147
+		var v150 float64 = v147
+		if v148 {
+			v150 = v149
 		}
-		v155 := v120 < 5e-09
-		v156 := float64(v154 * v154)
-		var v157 float64 = v156
-		if v155 {
-			v157 = 3.289868133696453
+		v151 := float64(v116 * v116)
+		v152 := math.FMA(-v113, v113, v151)
+		v153 := math.Sqrt(v152)
+		v154 := v116 + v153
+		v155 := v113 / v154
+		v156 := v155 < 5e-09
+		v157 := float64(v150 * v150)
+		var v158 float64 = v157
+		if v156 {
+			v158 = 3.289868133696453
 		}
-		v158 := math.FMA(v157, observed[192], sums[0])
-		sums[0] = v158
-		v159 := math.FMA(v120, 200, -observed[224])
-		v160 := float64(v159 * v159)
-		v161 := math.FMA(v160, observed[256], sums[264])
-		sums[264] = v161
+		v159 := math.FMA(v158, observed[192], sums[0])
+		sums[0] = v159
+		v160 := math.FMA(v155, 200, -observed[224])
+		v161 := float64(v160 * v160)
+		v162 := math.FMA(v161, observed[256], sums[264])
+		sums[264] = v162
 	}
 }
 
@@ -597,68 +599,69 @@ func misfitTriclinic(n int, moduli []float64, weights []float64, observed []floa
 		v152 := v84 + v84
 		v153 := v152 - v136
 		v154 := float64(v138 * v153)
-		v155 := math.FMA(v154, v154, -v150)
-		v156 := math.Sqrt(v155)
-		v157 := v154 + v156
-		v158 := v151 / v157
-		v159 := float64(v144 * v146)
-		v160 := math.FMA(v142, v151, v159)
-		v161 := float64(v142 * v146)
-		v162 := math.FMA(v144, v151, -v161)
-		v163 := float64(v148 * observed[64])
-		v164 := math.FMA(v162, observed[32], v163)
-		v165 := math.FMA(v160, observed[0], v164)
-		v166 := float64(v148 * observed[160])
-		v167 := math.FMA(v162, observed[128], v166)
-		v168 := math.FMA(v160, observed[96], v167)
-		v169 := math.Float64frombits(math.Float64bits(v168) & 0x7fffffffffffffff)
-		v170 := math.Float64frombits(math.Float64bits(v165) & 0x7fffffffffffffff)
-		var v171 float64 = v170
-		if v169 < v170 {
-			v171 = v169
+		v155 := float64(v144 * v146)
+		v156 := math.FMA(v142, v151, v155)
+		v157 := float64(v142 * v146)
+		v158 := math.FMA(v144, v151, -v157)
+		v159 := float64(v148 * observed[64])
+		v160 := math.FMA(v158, observed[32], v159)
+		v161 := math.FMA(v156, observed[0], v160)
+		v162 := float64(v148 * observed[160])
+		v163 := math.FMA(v158, observed[128], v162)
+		v164 := math.FMA(v156, observed[96], v163)
+		v165 := math.Float64frombits(math.Float64bits(v164) & 0x7fffffffffffffff)
+		v166 := math.Float64frombits(math.Float64bits(v161) & 0x7fffffffffffffff)
+		var v167 float64 = v166
+		if v165 < v166 {
+			v167 = v165
 		}
-		var v172 float64 = v169
-		if v170 > v169 {
-			v172 = v170
+		var v168 float64 = v165
+		if v166 > v165 {
+			v168 = v166
 		}
-		v173 := v171 / v172
-		v174 := v170 - v169
-		v175 := float64(v173 * v173)
-		v176 := math.FMA(0.0010576074397852249, v175, (-0.007030669480376651))
-		v177 := math.FMA(v176, v175, 0.021912945890493744)
-		v178 := math.FMA(v177, v175, (-0.04392841076814465))
-		v179 := math.FMA(v178, v175, 0.06685281520738107)
-		v180 := math.FMA(v179, v175, (-0.0878504328374124))
-		v181 := math.FMA(v180, v175, 0.11050771276218489)
-		v182 := math.FMA(v181, v175, (-0.14278576024855158))
-		v183 := math.FMA(v182, v175, 0.1999955810036558)
-		v184 := math.FMA(v183, v175, (-0.33333322488911465))
-		v185 := math.FMA(v184, v175, 0.9999999995535376)
-		v186 := float64(v173 * v185)
-		v187 := v174 < 0
-		v188 := 1.5707963267948966 - v186
-		var v189 float64 = v186
-		if v187 {
-			v189 = v188
+		v169 := v167 / v168
+		v170 := v166 - v165
+		v171 := float64(v169 * v169)
+		v172 := math.FMA(0.0010576074397852249, v171, (-0.007030669480376651))
+		v173 := math.FMA(v172, v171, 0.021912945890493744)
+		v174 := math.FMA(v173, v171, (-0.04392841076814465))
+		v175 := math.FMA(v174, v171, 0.06685281520738107)
+		v176 := math.FMA(v175, v171, (-0.0878504328374124))
+		v177 := math.FMA(v176, v171, 0.11050771276218489)
+		v178 := math.FMA(v177, v171, (-0.14278576024855158))
+		v179 := math.FMA(v178, v171, 0.1999955810036558)
+		v180 := math.FMA(v179, v171, (-0.33333322488911465))
+		v181 := math.FMA(v180, v171, 0.9999999995535376)
+		v182 := float64(v169 * v181)
+		v183 := v170 < 0
+		v184 := 1.5707963267948966 - v182
+		var v185 float64 = v182
+		if v183 {
+			v185 = v184
 		}
-		v190 := v165 < 0
-		v191 := 3.141592653589793 - v189
-		var v192 float64 = v189
-		if v190 {
-			v192 = v191
+		v186 := v161 < 0
+		v187 := 3.141592653589793 - v185
+		var v188 float64 = v185
+		if v186 {
+			v188 = v187
 		}
-		v193 := v158 < 5e-09
-		v194 := float64(v192 * v192)
-		var v195 float64 = v194
-		if v193 {
-			v195 = 3.289868133696453
+		v189 := float64(v154 * v154)
+		v190 := math.FMA(-v151, v151, v189)
+		v191 := math.Sqrt(v190)
+		v192 := v154 + v191
+		v193 := v151 / v192
+		v194 := v193 < 5e-09
+		v195 := float64(v188 * v188)
+		var v196 float64 = v195
+		if v194 {
+			v196 = 3.289868133696453
 		}
-		v196 := math.FMA(v195, observed[192], sums[0])
-		sums[0] = v196
-		v197 := math.FMA(v158, 200, -observed[224])
-		v198 := float64(v197 * v197)
-		v199 := math.FMA(v198, observed[256], sums[264])
-		sums[264] = v199
+		v197 := math.FMA(v196, observed[192], sums[0])
+		sums[0] = v197
+		v198 := math.FMA(v193, 200, -observed[224])
+		v199 := float64(v198 * v198)
+		v200 := math.FMA(v199, observed[256], sums[264])
+		sums[264] = v200
 	}
 }
 
@@ -762,18 +765,19 @@ func solve(n int, nn []float64, nu []float64, nr []float64, uu []float64, ur []f
 		v69 := v1 + v1
 		v70 := v69 - v53
 		v71 := float64(v55 * v70)
-		v72 := math.FMA(v71, v71, -v67)
-		v73 := math.Sqrt(v72)
-		v74 := v71 + v73
-		v75 := v68 / v74
-		v76 := float64(v61 * v63)
-		v77 := math.FMA(v59, v68, v76)
-		v78 := float64(v59 * v63)
-		v79 := math.FMA(v61, v68, -v78)
-		nn[i] = v77
-		nu[i] = v79
-		v80 := float64(v75 * 200)
-		nr[i] = v80
+		v72 := float64(v61 * v63)
+		v73 := math.FMA(v59, v68, v72)
+		v74 := float64(v59 * v63)
+		v75 := math.FMA(v61, v68, -v74)
+		nn[i] = v73
+		nu[i] = v75
+		v76 := float64(v71 * v71)
+		v77 := math.FMA(-v68, v68, v76)
+		v78 := math.Sqrt(v77)
+		v79 := v71 + v78
+		v80 := v68 / v79
+		v81 := float64(v80 * 200)
+		nr[i] = v81
 	}
 }
 

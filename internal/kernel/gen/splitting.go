@@ -125,10 +125,11 @@ func misfit(symmetry string, names []string, terms []term) *routine {
 	angle := mul(t, polynomial(mul(t, t), fit(ratio, 0, 1, 11))) // to 5e-10
 	angle = choose(less(steep, 0), sub(math.Pi/2, angle), angle)
 	angle = choose(less(x, 0), sub(math.Pi, angle), angle)
-	square := choose(less(w.split, leastDvs/200), math.Pi*math.Pi/3, mul(angle, angle))
+	split := w.split()
+	square := choose(less(split, leastDvs/200), math.Pi*math.Pi/3, mul(angle, angle))
 	fast, dvs := sum(0), sum(modelPitch)
 	fast.store(mulAdd(square, observed("FastWeight"), fast))
-	residual := mulSub(w.split, 200, observed("Dvs"))
+	residual := mulSub(split, 200, observed("Dvs"))
 	dvs.store(mulAdd(mul(residual, residual), observed("DvsWeight"), dvs))
 	return r
 }
@@ -143,14 +144,19 @@ func prediction() *routine {
 	w := shearWaves(matrix)
 	matrix[0].store(w.cos)
 	matrix[1].store(w.sin)
-	matrix[2].store(mul(w.split, 200))
+	matrix[2].store(mul(w.split(), 200))
 	return r
 }
 
 // waves describes the two shear waves along a ray.
 type waves struct {
 	cos, sin, one *value // (cos 2φ, sin 2φ, 1) times a positive number, for the fast direction φ
-	split         *value // (vs1 - vs2)/(vs1 + vs2)
+	mean, h       *value // the squared speeds are as mean ± h
+}
+
+// split returns (vs1 - vs2)/(vs1 + vs2).
+func (w waves) split() *value {
+	return div(w.h, add(w.mean, sqrt(negMulAdd(w.h, w.h, mul(w.mean, w.mean)))))
 }
 
 // shearWaves solves the Christoffel matrix, whose UU and RR arrive halved. Less its mean shear term
@@ -207,12 +213,9 @@ func shearWaves(m [6]*value) waves {
 	zr, zi := negMulAdd(root, pr, mul(scale, d)), negMulAdd(root, pi, mul(scale, o))
 	e := mulSub(pi, d, mul(pr, o))
 	one := mulAdd(zr, zr, mul(zi, zi))
-	h2 := abs(negMulAdd(e, e, one))
-	h := sqrt(h2)
-	mean := mul(delta, sub(add(s, s), t)) // the squared speeds are as mean ± h
-	product := mulSub(mean, mean, h2)
+	h := sqrt(abs(negMulAdd(e, e, one)))
+	mean := mul(delta, sub(add(s, s), t))
 	r.cut()
 
-	split := div(h, add(mean, sqrt(product)))
-	return waves{mulAdd(zr, h, mul(zi, e)), mulSub(zi, h, mul(zr, e)), one, split}
+	return waves{mulAdd(zr, h, mul(zi, e)), mulSub(zi, h, mul(zr, e)), one, mean, h}
 }
