@@ -143,7 +143,7 @@ func (a axis) spaced(step float64) []tick {
 		low, high = math.Pow(10, low), math.Pow(10, high)
 		step *= (high - low) / (a.high - a.low)
 	}
-	if degrees := a.Period > 0 || strings.Contains(a.Label, "(degrees"); degrees && step > 10 && step <= 180 {
+	if degrees := a.Period > 0 || strings.Contains(a.Label, "(deg"); degrees && step > 10 && step <= 180 {
 		steps := []float64{15, 30, 45, 60, 90, 180}
 		i, _ := slices.BinarySearch(steps, step)
 		step = steps[i]

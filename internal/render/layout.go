@@ -25,6 +25,9 @@ func Draw(f figure.Figure) *Drawing {
 	columns, size := grid(f)
 	panels := make([]*panel, len(f.Panels))
 	for i, spec := range f.Panels {
+		if spec.Frame == figure.Blank {
+			spec = figure.Panel{Frame: figure.Blank}
+		}
 		panels[i] = newPanel(spec, size)
 	}
 	scaleStrokes(panels)

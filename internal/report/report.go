@@ -9,13 +9,12 @@ import (
 	"maps"
 	"os"
 	"path"
-	"path/filepath"
 	"runtime"
-	"slices"
 
 	"golang.org/x/sync/errgroup"
 
 	"github.com/fissure/fissure/internal/diag"
+	"github.com/fissure/fissure/internal/folder"
 	"github.com/fissure/fissure/internal/render"
 	"github.com/fissure/fissure/internal/result"
 	"github.com/fissure/fissure/internal/task"
@@ -46,20 +45,12 @@ func Redraw(dir string) error {
 	if err := draw(root.ReadFile, ".", drawn); err != nil {
 		return fmt.Errorf("%s: %w", dir, err)
 	}
-	for _, name := range slices.Sorted(maps.Keys(drawn)) {
-		if err := root.MkdirAll(filepath.Dir(name), 0o777); err != nil {
-			return err
-		}
-		if err := root.WriteFile(name, drawn[name], 0o666); err != nil {
-			return err
-		}
-	}
-	return nil
+	return folder.Update(dir, drawn)
 }
 
 // draw adds the figures and page of the result in a folder, and those of its parts.
-func draw(read func(string) ([]byte, error), folder string, files task.Files) error {
-	summary, stored, err := result.Read(func(name string) ([]byte, error) { return read(path.Join(folder, name)) })
+func draw(read func(string) ([]byte, error), dir string, files task.Files) error {
+	summary, stored, err := result.Read(func(name string) ([]byte, error) { return read(path.Join(dir, name)) })
 	if err != nil {
 		return err
 	}
@@ -80,16 +71,16 @@ func draw(read func(string) ([]byte, error), folder string, files task.Files) er
 		return err
 	}
 	for _, p := range plates {
-		files[path.Join(folder, p.File+".svg")], files[path.Join(folder, p.File+".png")] = p.svg, p.png
+		files[path.Join(dir, p.File+".svg")], files[path.Join(dir, p.File+".png")] = p.svg, p.png
 	}
-	if files[path.Join(folder, "report.html")], err = page(summary, stored, plates); err != nil {
+	if files[path.Join(dir, "report.html")], err = page(summary, stored, plates); err != nil {
 		return err
 	}
 	for _, part := range stored.Parts {
 		if !fs.ValidPath(part.Folder) || part.Folder == "." {
 			return diag.Place{File: result.PageFile}.Errorf("%s is no folder within the results", diag.Quote(part.Folder))
 		}
-		if err := draw(read, path.Join(folder, part.Folder), files); err != nil {
+		if err := draw(read, path.Join(dir, part.Folder), files); err != nil {
 			return fmt.Errorf("%s: %w", part.Folder, err)
 		}
 	}

@@ -44,6 +44,8 @@ type Quantity struct {
 	Period                            float64
 	Derived                           bool
 	Best, Mean, Std, Low, High, Prior []float64
+	// Ambiguous marks a strike that could as well be 90 degrees away.
+	Ambiguous bool
 }
 
 // A Probability is that of a condition, after the data and, unless Prior is nil, before them.
@@ -169,6 +171,9 @@ func (a *Atlas) answer(c Census) string {
 	}
 	if clauses != nil {
 		text += fmt.Sprintf(" In the middle %s of them, the means run: %s.", result.Percent(a.Confidence), strings.Join(clauses, "; "))
+	}
+	if slices.ContainsFunc(a.Quantities, func(q Quantity) bool { return q.Ambiguous }) {
+		text += " Each strike could as well be 90° away."
 	}
 	for _, p := range a.Probabilities[:min(len(a.Probabilities), 3)] {
 		likely := 0

@@ -206,6 +206,18 @@ func (s sheet) probability(p Probability) figure.Figure {
 func (s sheet) strike(q Quantity) figure.Figure {
 	rose := figure.Rose(q.Mean, q.Period)
 	rose.X.Label = "mean " + q.Name
+	other := func(angles []float64) (turned []float64) {
+		for _, a := range angles {
+			turned = append(turned, a+90)
+		}
+		return turned
+	}
+	const alternative = "the alternative, 90° away"
+	if q.Ambiguous {
+		bars := figure.Rose(other(q.Mean), q.Period).Bars[0]
+		bars.Label, bars.Colour = alternative, figure.Red
+		rose.Bars = append(rose.Bars, bars)
+	}
 	f := figure.Figure{Name: "map-" + q.Name, Title: "Estimates of " + q.Name, Caption: "The rose diagram counts the groups' means in sectors of 10°."}
 	switch {
 	case !s.planar:
@@ -230,7 +242,10 @@ func (s sheet) strike(q Quantity) figure.Figure {
 	if len(groups) < len(s.Status) {
 		f.Caption += " Ticks are drawn for an even sample of the groups."
 	}
-	p.Ticks = []figure.Ticks{ticks}
+	if q.Ambiguous {
+		p.Ticks = []figure.Ticks{{Label: alternative, X: ticks.X, Y: ticks.Y, Angle: other(ticks.Angle), Colour: figure.Red}}
+	}
+	p.Ticks = append(p.Ticks, ticks)
 	f.Panels = []figure.Panel{p, rose}
 	return f
 }
