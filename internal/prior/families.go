@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/fissure/fissure/internal/lanes"
 	"github.com/fissure/fissure/internal/random"
 	"github.com/fissure/fissure/internal/stats"
 )
@@ -105,9 +106,8 @@ func (p exponentiated) LogDensity(x float64) float64 {
 
 func (p exponentiated) Draw(s *random.Source, dst []float64) {
 	p.log.Draw(s, dst)
-	for i, v := range dst {
-		dst[i] = math.Exp(v)
-	}
+	lanes.Scale(dst, -1)
+	lanes.ExpShifted(dst, dst, 0)
 }
 
 // Truncate keeps the part of p between low and high, either of which may be infinite.

@@ -1,0 +1,139 @@
+package tally
+
+import (
+	"errors"
+
+	"github.com/fissure/fissure/internal/lanes"
+)
+
+// A Tally is what remains of draws once they are counted.
+type Tally struct {
+	Count int64
+	// Fine and Joint are the histograms of each quantity and of each pair, one after another.
+	Fine, Joint []int64
+	// Sums and Squares, by quantity, and Products, by pair, are of the distances from the bins' centres.
+	Sums, Squares, Products []float64
+}
+
+// New returns a tally of no draws.
+func (l Layout) New() *Tally {
+	q, p := len(l.Bins), len(l.Pairs)
+	return &Tally{
+		Fine: make([]int64, q*fineBins), Joint: make([]int64, p*coarseBins*coarseBins),
+		Sums: make([]float64, q), Squares: make([]float64, q), Products: make([]float64, p),
+	}
+}
+
+// Add counts the draws of another tally too. If its layout differs, that is an error and t is unchanged.
+func (t *Tally) Add(more *Tally) error {
+	if more == nil || len(more.Fine) != len(t.Fine) || len(more.Joint) != len(t.Joint) ||
+		len(more.Sums) != len(t.Sums) || len(more.Squares) != len(t.Squares) || len(more.Products) != len(t.Products) {
+		return errors.New("the histograms have another layout")
+	}
+	t.Count += more.Count
+	add(t.Fine, more.Fine)
+	add(t.Joint, more.Joint)
+	add(t.Sums, more.Sums)
+	add(t.Squares, more.Squares)
+	add(t.Products, more.Products)
+	return nil
+}
+
+func add[T int64 | float64](dst, more []T) {
+	for i, v := range more {
+		dst[i] += v
+	}
+}
+
+// block is the number of draws whose bins are noted before the pairs are counted. Counting one pair
+// at a time over many draws keeps its histogram in the first-level cache.
+const block = 1 << 15
+
+// A Counter counts draws, on one goroutine.
+type Counter struct {
+	layout  Layout
+	tally   *Tally
+	machine *lanes.Machine
+	in      [][]float64
+	out     [][]float64 // the deviations, then the places
+	coarse  [][]uint8   // by quantity, the bins of the draws whose pairs are still to count
+	waiting int
+}
+
+// NewCounter returns a counter of no draws.
+func (l Layout) NewCounter() *Counter {
+	q, g := len(l.Bins), lanes.NewGraph()
+	c := &Counter{layout: l, tally: l.New(), in: make([][]float64, q), out: lanes.NewColumns(2 * q)}
+	traced, room := make([]lanes.V, 2*q), lanes.Width
+	if len(l.Pairs) > 0 {
+		room = block
+	}
+	for i, b := range l.Bins {
+		traced[i], traced[q+i] = b.trace(g.Input())
+		c.coarse = append(c.coarse, make([]uint8, room))
+	}
+	c.machine = g.Compile(traced...).NewMachine()
+	return c
+}
+
+// Count takes the first n draws of the columns, which are by quantity and finite.
+func (c *Counter) Count(columns [][]float64, n int) {
+	t, q := c.tally, len(c.in)
+	t.Count += int64(n)
+	for first := 0; first < n && q > 0; first += lanes.Width {
+		size := min(lanes.Width, n-first)
+		if c.waiting+size > len(c.coarse[0]) {
+			c.countPairs()
+		}
+		for i := range c.in {
+			c.in[i] = columns[i][first : first+size]
+		}
+		c.machine.Run(size, c.in, c.out)
+		for i, deviations := range c.out[:q] {
+			t.Sums[i] += lanes.Sum(deviations[:size])
+			t.Squares[i] += lanes.Dot(deviations[:size], deviations[:size])
+			countFine((*[fineBins]int64)(t.Fine[i*fineBins:]), c.coarse[i][c.waiting:], c.out[q+i][:size])
+		}
+		for k, pair := range c.layout.Pairs {
+			t.Products[k] += lanes.Dot(c.out[pair[0]][:size], c.out[pair[1]][:size])
+		}
+		c.waiting += size
+	}
+}
+
+func countFine(counts *[fineBins]int64, coarse []uint8, places []float64) {
+	coarse = coarse[:len(places)]
+	for i, place := range places {
+		bin := uint(int(place)) % fineBins
+		counts[bin]++
+		coarse[i] = uint8(bin / (fineBins / coarseBins))
+	}
+}
+
+func (c *Counter) countPairs() {
+	const cells = coarseBins * coarseBins
+	for k, pair := range c.layout.Pairs {
+		countJoint((*[cells]int64)(c.tally.Joint[k*cells:]), c.coarse[pair[0]][:c.waiting], c.coarse[pair[1]][:c.waiting])
+	}
+	c.waiting = 0
+}
+
+func countJoint(counts *[coarseBins * coarseBins]int64, a, b []uint8) {
+	cell := func(x, y uint8) uint { return (uint(x)*coarseBins + uint(y)) % uint(len(counts)) }
+	for len(a) >= 4 && len(b) >= 4 {
+		counts[cell(a[0], b[0])]++
+		counts[cell(a[1], b[1])]++
+		counts[cell(a[2], b[2])]++
+		counts[cell(a[3], b[3])]++
+		a, b = a[4:], b[4:]
+	}
+	for i := range a {
+		counts[cell(a[i], b[i])]++
+	}
+}
+
+// Tally returns all that has been counted.
+func (c *Counter) Tally() *Tally {
+	c.countPairs()
+	return c.tally
+}
