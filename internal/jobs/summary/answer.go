@@ -128,7 +128,7 @@ func (m *marginal) estimate(prefix *string) string {
 		}
 	case p.Has(result.UpperBound):
 		caution = ", or higher: the range searched ends there"
-	case m.width < hiddenWidth:
+	case p.Has(result.Coarse):
 		caution = ", as far as the grid can tell"
 	}
 	text := fmt.Sprintf("%s (%s%s to %s%s)", show(p.Mean), *prefix, show(p.Interval[0]), show(p.Interval[1]), caution)
