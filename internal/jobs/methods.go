@@ -4,14 +4,29 @@ import (
 	"github.com/fissure/fissure/internal/jobs/grid"
 	"github.com/fissure/fissure/internal/jobs/plan"
 	"github.com/fissure/fissure/internal/jobs/problem"
+	"github.com/fissure/fissure/internal/jobs/repeat"
+	"github.com/fissure/fissure/internal/jobs/sample"
+	"github.com/fissure/fissure/internal/jobs/scenarios"
 )
 
 // methods holds each value of the key method.
 var methods = map[string]plan.Builder{
-	"grid": grid.New,
+	"grid":   grid.New,
+	"sample": sample.New,
 }
 
 // builder returns the study's method, inside whatever repeats it.
 func builder(p *problem.Problem) plan.Builder {
-	return methods[p.Study.Method]
+	build := methods[p.Study.Method]
+	if p.Study.Realizations > 0 {
+		build = within(repeat.New, build)
+	}
+	if len(p.Study.Scenarios) > 0 {
+		build = within(scenarios.New, build)
+	}
+	return build
+}
+
+func within(outer func(*problem.Problem, plan.Builder, plan.Detail) (plan.Method, error), inner plan.Builder) plan.Builder {
+	return func(p *problem.Problem, detail plan.Detail) (plan.Method, error) { return outer(p, inner, detail) }
 }

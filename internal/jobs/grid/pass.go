@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/fissure/fissure/internal/codec"
-	"github.com/fissure/fissure/internal/jobs/plan"
 )
 
 // A purpose is what a pass over a grid is for. Checkpoints store its number.
