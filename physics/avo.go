@@ -68,6 +68,12 @@ type halfSpace struct {
 func weakReflection(upper, lower halfSpace) AVO {
 	vp1, vp2 := math.Sqrt(upper.p/upper.rho), math.Sqrt(lower.p/lower.rho)
 	k := square((math.Sqrt(upper.s/upper.rho) + math.Sqrt(lower.s/lower.rho)) / (vp1 + vp2))
+	impedance := contrast(upper.rho*vp1, lower.rho*vp2)
+	return weights(impedance, contrast(vp1, vp2), contrast(upper.s, lower.s), k, upper, lower)
+}
+
+// weights joins the contrasts of the isotropic references to those of the anisotropy.
+func weights(impedance, vp, shear, k float64, upper, lower halfSpace) AVO {
 	var g [3]float64
 	for i := range 3 {
 		g[i] = lower.delta[i] - upper.delta[i] - 8*k*(lower.gamma[i]-upper.gamma[i])
@@ -76,10 +82,9 @@ func weakReflection(upper, lower halfSpace) AVO {
 	for i := range 5 {
 		e[i] = lower.epsilon[i] - upper.epsilon[i]
 	}
-	vp := contrast(vp1, vp2)
 	return AVO{
-		contrast(upper.rho*vp1, lower.rho*vp2) / 2,
-		vp/2 - 2*k*contrast(upper.s, lower.s) + (g[0]+g[2])/4,
+		impedance / 2,
+		vp/2 - 2*k*shear + (g[0]+g[2])/4,
 		(g[0] - g[2]) / 4,
 		g[1] / 4,
 		vp/2 + (3*(e[0]+e[4])+e[2])/16,
@@ -97,10 +102,23 @@ func PsencikMartins(upper, lower Medium) AVO {
 	return weakReflection(upper.psencikMartins(), lower.psencikMartins())
 }
 
-func (m Medium) psencikMartins() halfSpace {
+// FractureAVO returns what fractures in a host add to the reflectivity of its top, to first order in
+// their excess compliance and in the contrast with the overburden. It is linear in the excess, and for
+// [Tensors] it gives the sensitivities F of Eftekharifar and Sayers (2011, eq. 8).
+func FractureAVO(host Stiffness, excess Compliance) AVO {
+	loss := Stiffness(congruent([6][6]float64(host), [6][6]float64(excess)))
+	overA, overB := 1/host[2][2], 2/(host[3][3]+host[4][4])
+	lost := Medium{C: loss}.about(overA, overB)
+	vp := -lost.p * overA / 2
+	return weights(vp, vp, -lost.s*overB, overA/overB, lost, halfSpace{})
+}
+
+func (m Medium) psencikMartins() halfSpace { return m.about(1/m.C[2][2], 2/(m.C[3][3]+m.C[4][4])) }
+
+// about measures the anisotropy of a medium against the reciprocals of a P and an S modulus.
+func (m Medium) about(overA, overB float64) halfSpace {
 	c := m.C
 	a, b := c[2][2], (c[3][3]+c[4][4])/2
-	overA, overB := 1/a, 1/b
 	gamma := (c[4][4] - c[3][3]) / 4 * overB
 	return halfSpace{
 		p: a, s: b, rho: m.Rho,

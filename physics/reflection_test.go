@@ -303,3 +303,13 @@ func BenchmarkExactPP(b *testing.B) {
 		})
 	}
 }
+
+func TestFractureAVOIsTheDerivativeOfTheExact(t *testing.T) {
+	d := newDice()
+	for range 100 {
+		host, incidence, azimuth := d.isotropic().Medium(), d.between(0, 45*degree), d.between(0, 6)
+		excess := physics.Penny(host.C, 1e-6, d.Float64()).Compliance(d.between(0, 6), d.between(0, vertical))
+		want := physics.ExactPP(host, physics.Medium{C: host.C.Fractured(excess), Rho: host.Rho}, incidence, azimuth)
+		near(t, "reflectivity", physics.FractureAVO(host.C, excess).At(incidence, azimuth), real(want), 1e-10)
+	}
+}

@@ -10,6 +10,7 @@ var pairs = []pair{
 	{"AVO.Turn", physics.AVO.Turn, AVO.Turn},
 	{"Shuey", physics.Shuey, Shuey},
 	{"PsencikMartins", physics.PsencikMartins, PsencikMartins},
+	{"FractureAVO", physics.FractureAVO, FractureAVO},
 	{"Ruger", physics.Ruger, Ruger},
 	{"Backus", physics.Backus, Backus},
 	{"MixUniform", physics.MixUniform, MixUniform},

@@ -194,6 +194,11 @@ type halfSpace struct {
 func weakReflection(upper, lower halfSpace) AVO {
 	vp1, vp2 := upper.p.Div(upper.rho).Sqrt(), lower.p.Div(lower.rho).Sqrt()
 	k := square(upper.s.Div(upper.rho).Sqrt().Add(lower.s.Div(lower.rho).Sqrt()).Div(vp1.Add(vp2)))
+	impedance := contrast(upper.rho.Mul(vp1), lower.rho.Mul(vp2))
+	return weights(impedance, contrast(vp1, vp2), contrast(upper.s, lower.s), k, upper, lower)
+}
+
+func weights(impedance, vp, shear, k lanes.V, upper, lower halfSpace) AVO {
 	var g [3]lanes.V
 	for i := range 3 {
 		g[i] = lower.delta[i].Sub(upper.delta[i]).Sub(lanes.Const(8).Mul(k).Mul(lower.gamma[i].Sub(upper.gamma[i])))
@@ -202,18 +207,28 @@ func weakReflection(upper, lower halfSpace) AVO {
 	for i := range 5 {
 		e[i] = lower.epsilon[i].Sub(upper.epsilon[i])
 	}
-	vp := contrast(vp1, vp2)
-	return AVO{contrast(upper.rho.Mul(vp1), lower.rho.Mul(vp2)).Div(lanes.Const(2)), vp.Div(lanes.Const(2)).Sub(lanes.Const(2).Mul(k).Mul(contrast(upper.s, lower.s))).Add(g[0].Add(g[2]).Div(lanes.Const(4))), g[0].Sub(g[2]).Div(lanes.Const(4)), g[1].Div(lanes.Const(4)), vp.Div(lanes.Const(2)).Add(lanes.Const(3).Mul(e[0].Add(e[4])).Add(e[2]).Div(lanes.Const(16))), e[0].Sub(e[4]).Div(lanes.Const(4)), e[1].Add(e[3]).Div(lanes.Const(8)), e[0].Add(e[4]).Sub(e[2]).Div(lanes.Const(16)), e[1].Sub(e[3]).Div(lanes.Const(16))}
+	return AVO{impedance.Div(lanes.Const(2)), vp.Div(lanes.Const(2)).Sub(lanes.Const(2).Mul(k).Mul(shear)).Add(g[0].Add(g[2]).Div(lanes.Const(4))), g[0].Sub(g[2]).Div(lanes.Const(4)), g[1].Div(lanes.Const(4)), vp.Div(lanes.Const(2)).Add(lanes.Const(3).Mul(e[0].Add(e[4])).Add(e[2]).Div(lanes.Const(16))), e[0].Sub(e[4]).Div(lanes.Const(4)), e[1].Add(e[3]).Div(lanes.Const(8)), e[0].Add(e[4]).Sub(e[2]).Div(lanes.Const(16)), e[1].Sub(e[3]).Div(lanes.Const(16))}
 }
 
 func PsencikMartins(upper, lower Medium) AVO {
 	return weakReflection(upper.psencikMartins(), lower.psencikMartins())
 }
 
+func FractureAVO(host Stiffness, excess Compliance) AVO {
+	loss := Stiffness(congruent([6][6]lanes.V(host), [6][6]lanes.V(excess)))
+	overA, overB := lanes.Const(1).Div(host[2][2]), lanes.Const(2).Div(host[3][3].Add(host[4][4]))
+	lost := Medium{C: loss}.about(overA, overB)
+	vp := lost.p.Neg().Mul(overA).Div(lanes.Const(2))
+	return weights(vp, vp, lost.s.Neg().Mul(overB), overA.Div(overB), lost, halfSpace{})
+}
+
 func (m Medium) psencikMartins() halfSpace {
+	return m.about(lanes.Const(1).Div(m.C[2][2]), lanes.Const(2).Div(m.C[3][3].Add(m.C[4][4])))
+}
+
+func (m Medium) about(overA, overB lanes.V) halfSpace {
 	c := m.C
 	a, b := c[2][2], c[3][3].Add(c[4][4]).Div(lanes.Const(2))
-	overA, overB := lanes.Const(1).Div(a), lanes.Const(1).Div(b)
 	gamma := c[4][4].Sub(c[3][3]).Div(lanes.Const(4)).Mul(overB)
 	return halfSpace{p: a, s: b, rho: m.Rho, delta: [3]lanes.V{c[0][2].Add(lanes.Const(2).Mul(c[4][4])).Sub(a).Mul(overA), lanes.Const(2).Mul(c[2][5].Add(lanes.Const(2).Mul(c[3][4]))).Mul(overA), c[1][2].Add(lanes.Const(2).Mul(c[3][3])).Sub(a).Mul(overA)}, gamma: [3]lanes.V{gamma, c[3][4].Mul(overB), gamma.Neg()}, epsilon: [5]lanes.V{c[0][0].Sub(a).Div(lanes.Const(2)).Mul(overA), lanes.Const(2).Mul(c[0][5]).Mul(overA), c[0][1].Add(lanes.Const(2).Mul(c[5][5])).Sub(a).Mul(overA), lanes.Const(2).Mul(c[1][5]).Mul(overA), c[1][1].Sub(a).Div(lanes.Const(2)).Mul(overA)}}
 }
