@@ -105,7 +105,7 @@ func (u *Summer) Sums(n int, columns [][]float64, fast, dvs []float64) {
 // run returns how many of the leading turns are the same, or NaN, and what they are.
 func run(turns []float64) (length int, turn float64) {
 	turn = turns[0]
-	if turns[len(turns)-1] == turn && lanes.Count(turns, turn) == len(turns) {
+	if lanes.Uniform(turns) {
 		return len(turns), turn
 	}
 	for i, t := range turns {

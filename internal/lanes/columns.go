@@ -53,6 +53,21 @@ func Count(x []float64, value float64) int {
 	return int(t.sum())
 }
 
+// Uniform reports whether all of x, which is not empty, have the same bits.
+func Uniform(x []float64) bool {
+	first := math.Float64bits(x[0])
+	if first != math.Float64bits(x[len(x)-1]) || first != math.Float64bits(x[len(x)/2]) {
+		return false
+	}
+	var t totals
+	differColumn(len(x), t[:], x, x[0])
+	var bits uint64
+	for _, lane := range t {
+		bits |= math.Float64bits(lane)
+	}
+	return bits == 0
+}
+
 // totals are the partial results of a reduction: lane i goes to totals[i%8].
 type totals [8]float64
 

@@ -1,130 +1,66 @@
 package lanes
 
-// constantLanes is how many copies of a constant a machine keeps: one vector of the widest kind.
-const constantLanes = 8
+import "sync"
 
-// An instruction names its operands by byte offsets into a machine's memory.
-// The assembly depends on this layout.
-type instruction struct {
-	op     opcode
-	stride [3]uint8 // 32 for a column and 0 for a constant, whose one vector is read again and again
-	dst    uint32
-	args   [3]uint32
-}
-
-// operand returns the column of an operand, and a mask for its index that is 0 for a constant.
-func (in *instruction) operand(memory []float64, i int) (*[Width]float64, uint8) {
-	return (*[Width]float64)(memory[in.args[i]/8:]), -(in.stride[i] / 32)
-}
-
-// A port ties a caller's column to a place in a machine's memory.
-type port struct {
-	column   int
-	at       int // in numbers, not bytes
-	constant bool
-}
-
-// A Program is a compiled formula. It is immutable, and goroutines share it.
+// A Program is a compiled formula. Goroutines share it.
 type Program struct {
-	code            []instruction
-	constants       []float64
-	inputs, outputs []port
-	strip           int // lanes that one pass of the code covers
-	memory          int // numbers that a machine needs
+	nodes  []node   // those that the outputs need, in order
+	roots  []uint32 // the node of each output
+	inputs []int    // the caller's column for each input that is needed; an input's args[0] indexes this
+	plain  *layout
+
+	mutex       sync.Mutex
+	specialised map[inputSet]*layout
 }
+
+// An inputSet has a bit for each of a program's first 64 inputs.
+type inputSet uint64
 
 // Len returns the number of operations for each lane.
-func (p *Program) Len() int { return len(p.code) }
+func (p *Program) Len() int { return len(p.plain.code) }
 
 // Compile returns the program that computes these outputs from the graph's inputs.
 // The graph may go on growing, and be compiled again.
 func (g *Graph) Compile(outputs ...V) *Program {
-	roots := make([]uint32, len(outputs))
+	p := &Program{roots: make([]uint32, len(outputs))}
 	for i, v := range outputs {
-		roots[i] = g.id(v)
+		p.roots[i] = g.id(v)
 	}
-	uses := g.countUses(roots)
-	nodes := g.fuse(uses)
-
-	// Constants and inputs are in place before the code starts, so they get their slots first.
-	p := new(Program)
-	slot := make([]uint32, len(nodes))
-	slots, steps := uint32(0), 0
-	for i, n := range nodes {
-		switch {
-		case uses[i] == 0:
-		case n.op == opConst:
-			slot[i] = uint32(len(p.constants))
-			p.constants = append(p.constants, n.constant())
-		case n.op == opInput:
-			slot[i] = slots
-			slots++
-		default:
-			steps++
-		}
-	}
-	var inputs, free []uint32
-	order := make([]uint32, 0, steps)
-	for i, n := range nodes {
-		if uses[i] == 0 || n.op == opConst {
+	uses := g.countUses(p.roots)
+	all := g.fuse(uses)
+	renumbered := make([]uint32, len(all))
+	p.nodes = all[:0]
+	for i, n := range all {
+		if uses[i] == 0 {
 			continue
+		}
+		for j := range n.operands() {
+			n.args[j] = renumbered[n.args[j]]
 		}
 		if n.op == opInput {
-			inputs = append(inputs, uint32(i))
-			continue
+			p.inputs = append(p.inputs, int(n.args[0]))
+			n.args[0] = uint32(len(p.inputs) - 1)
 		}
-		for _, arg := range n.args[:n.operands()] {
-			if uses[arg]--; uses[arg] == 0 && nodes[arg].op != opConst {
-				free = append(free, slot[arg])
-			}
-		}
-		if last := len(free) - 1; last >= 0 {
-			slot[i], free = free[last], free[:last]
-		} else {
-			slot[i] = slots
-			slots++
-		}
-		order = append(order, uint32(i))
+		renumbered[i], p.nodes = uint32(len(p.nodes)), append(p.nodes, n)
 	}
-
-	p.strip = stripFor(int(slots))
-	pitch := p.strip + constantLanes // an odd number of cache lines, so that columns do not alias
-	first := constantLanes * len(p.constants)
-	p.memory = first + pitch*int(slots) + Width // operand takes Width lanes from any place
-	place := func(id uint32) int {
-		if nodes[id].op == opConst {
-			return constantLanes * int(slot[id])
-		}
-		return first + pitch*int(slot[id])
+	for i, id := range p.roots {
+		p.roots[i] = renumbered[id]
 	}
-	p.code = make([]instruction, len(order))
-	for k, id := range order {
-		n, in := nodes[id], &p.code[k]
-		in.op, in.dst = n.op, uint32(8*place(id))
-		for j, arg := range n.args[:n.operands()] {
-			in.args[j] = uint32(8 * place(arg))
-			if nodes[arg].op != opConst {
-				in.stride[j] = 32
-			}
-		}
-	}
-	for _, id := range inputs {
-		p.inputs = append(p.inputs, port{column: int(nodes[id].args[0]), at: place(id)})
-	}
-	for i, id := range roots {
-		p.outputs = append(p.outputs, port{column: i, at: place(id), constant: nodes[id].op == opConst})
-	}
+	p.plain = p.layOut(0)
 	return p
 }
 
-// stripFor returns the longest strip whose columns stay in the first-level cache.
-func stripFor(slots int) int {
-	const cache = 24 << 10
-	strip := Width
-	for strip > 64 && 8*strip*slots > cache {
-		strip /= 2
+// specialise returns the layout for batches in which these inputs are uniform.
+func (p *Program) specialise(uniform inputSet) *layout {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	if p.specialised == nil {
+		p.specialised = map[inputSet]*layout{}
 	}
-	return strip
+	if p.specialised[uniform] == nil {
+		p.specialised[uniform] = p.layOut(uniform)
+	}
+	return p.specialised[uniform]
 }
 
 // countUses returns how often the roots and all that they need read each node.

@@ -799,3 +799,24 @@ func countColumn(n int, totals []float64, x []float64, k float64) {
 		totals[0] = v2
 	}
 }
+
+// differColumn gathers the bits in which x differs from k, in eight totals in turn.
+func differColumn(n int, totals []float64, x []float64, k float64) {
+	i := 0
+	if set := isa.Current(); set != isa.Portable && n >= 8 {
+		_ = totals[7]
+		_ = x[n-1]
+		if set == isa.AVX512 {
+			differColumnAVX512(n/8, &totals[0], &x[0], k)
+		} else {
+			differColumnAVX2(n/8, &totals[0], &x[0], k)
+		}
+		i = n &^ 7
+	}
+	for ; i < n; i++ {
+		totals := (*[1]float64)(totals[i&7:])
+		v0 := math.Float64frombits(math.Float64bits(x[i]) ^ math.Float64bits(k))
+		v1 := math.Float64frombits(math.Float64bits(totals[0]) | math.Float64bits(v0))
+		totals[0] = v1
+	}
+}

@@ -67,3 +67,9 @@ func countColumnAVX512(rows int, totals *float64, x *float64, k float64)
 
 //go:noescape
 func countColumnAVX2(rows int, totals *float64, x *float64, k float64)
+
+//go:noescape
+func differColumnAVX512(rows int, totals *float64, x *float64, k float64)
+
+//go:noescape
+func differColumnAVX2(rows int, totals *float64, x *float64, k float64)

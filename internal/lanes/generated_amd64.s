@@ -2837,6 +2837,55 @@ label1:
 	VZEROUPPER
 	RET
 
+// func differColumnAVX512(rows int, totals *float64, x *float64, k float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·differColumnAVX512(SB), NOSPLIT, $0-32
+	MOVQ         rows+0(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         totals+8(FP), DX
+	MOVQ         x+16(FP), BX
+	VMOVUPD      (DX), Z31
+	VBROADCASTSD k+24(FP), Z30
+	XORL         AX, AX
+
+label1:
+	VXORPD  (BX)(AX*8), Z30, Z0
+	VORPD   Z0, Z31, Z0
+	VMOVAPD Z0, Z31
+	ADDQ    $0x08, AX
+	CMPQ    AX, CX
+	JB      label1
+	VMOVUPD Z31, (DX)
+	VZEROUPPER
+	RET
+
+// func differColumnAVX2(rows int, totals *float64, x *float64, k float64)
+// Requires: AVX
+TEXT ·differColumnAVX2(SB), NOSPLIT, $0-32
+	MOVQ         rows+0(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         totals+8(FP), DX
+	MOVQ         x+16(FP), BX
+	VMOVUPD      (DX), Y15
+	VMOVUPD      32(DX), Y14
+	VBROADCASTSD k+24(FP), Y13
+	XORL         AX, AX
+
+label1:
+	VXORPD  (BX)(AX*8), Y13, Y0
+	VORPD   Y0, Y15, Y0
+	VMOVAPD Y0, Y15
+	VXORPD  32(BX)(AX*8), Y13, Y0
+	VORPD   Y0, Y14, Y0
+	VMOVAPD Y0, Y14
+	ADDQ    $0x08, AX
+	CMPQ    AX, CX
+	JB      label1
+	VMOVUPD Y15, (DX)
+	VMOVUPD Y14, 32(DX)
+	VZEROUPPER
+	RET
+
 DATA constants<>+0(SB)/8, $0x0000000000000000
 DATA constants<>+8(SB)/8, $0x3ff0000000000000
 DATA constants<>+16(SB)/8, $0x8000000000000000

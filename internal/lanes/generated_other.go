@@ -83,3 +83,11 @@ func countColumnAVX512(rows int, totals *float64, x *float64, k float64) {
 func countColumnAVX2(rows int, totals *float64, x *float64, k float64) {
 	panic("no vector code on this architecture")
 }
+
+func differColumnAVX512(rows int, totals *float64, x *float64, k float64) {
+	panic("no vector code on this architecture")
+}
+
+func differColumnAVX2(rows int, totals *float64, x *float64, k float64) {
+	panic("no vector code on this architecture")
+}

@@ -3,6 +3,7 @@ package lanes
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/fissure/fissure/internal/isa"
@@ -213,6 +214,45 @@ func TestRandomFormulas(t *testing.T) {
 	}
 }
 
+// A machine that has specialised must give the bits of one that has not, whichever inputs are uniform.
+func TestSpecialisingChangesNothing(t *testing.T) {
+	g := NewGraph()
+	a, b, c := g.Input(), g.Input(), g.Input()
+	mixed := a.Sin().Mul(b).Add(one.Div(a).Atan2(c.Exp()))
+	p := g.Compile(mixed, a.Sqrt().Shift(1), b, Select(b.Less(c), mixed.Square(), Const(2)).Min(a), Const(5), chain(a, b, 40))
+	everywhere(t, func() []float64 {
+		rng := rand.New(rand.NewPCG(5, 5))
+		busy, in, got, want := p.NewMachine(), NewColumns(3), NewColumns(6), NewColumns(6)
+		for batch := range 400 {
+			for _, column := range in {
+				switch rng.IntN(4) {
+				case 0:
+					for i := range column {
+						column[i] = rng.NormFloat64()
+					}
+				case 1:
+					Fill(column, float64(rng.IntN(3)))
+				case 2:
+					clear(column)
+					column[rng.IntN(Width)] = math.Copysign(0, -1)
+				}
+			}
+			n := Width - rng.IntN(2)*rng.IntN(Width)
+			busy.Run(n, in, got)
+			p.NewMachine().Run(n, in, want)
+			for j := range got {
+				if !slices.EqualFunc(got[j][:n], want[j][:n], same) {
+					t.Fatalf("batch %d: output %d differs", batch, j)
+				}
+			}
+		}
+		if len(busy.variants) < 7 {
+			t.Errorf("only %d variants were tried", len(busy.variants))
+		}
+		return got[0]
+	})
+}
+
 func TestTracingFolds(t *testing.T) {
 	g := NewGraph()
 	a, b, unused := g.Input(), g.Input(), g.Input()
@@ -272,8 +312,7 @@ func TestColumnHelpers(t *testing.T) {
 	}
 }
 
-func chain(g *Graph, steps int) V {
-	a, b := g.Input(), g.Input()
+func chain(a, b V, steps int) V {
 	var v [8]V
 	for i := range steps {
 		v[i%8] = v[(i+3)%8].Mul(a).Add(b.Shift(float64(i % 16)))
@@ -284,14 +323,15 @@ func chain(g *Graph, steps int) V {
 func BenchmarkTraceAndCompile(b *testing.B) {
 	for b.Loop() {
 		g := NewGraph()
-		g.Compile(chain(g, 300)).NewMachine()
+		g.Compile(chain(g.Input(), g.Input(), 300)).NewMachine()
 	}
 }
 
 func BenchmarkRun(b *testing.B) {
 	g := NewGraph()
-	p := g.Compile(chain(g, 300))
+	p := g.Compile(chain(g.Input(), g.Input(), 300))
 	m, columns := p.NewMachine(), NewColumns(3)
+	columns[0][0], columns[1][0] = 0.5, 0.5 // not uniform
 	for _, set := range isa.Supported() {
 		for name, n := range map[string]int{"one": 1, "full": Width} {
 			b.Run(set.String()+"/"+name, func(b *testing.B) {

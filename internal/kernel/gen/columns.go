@@ -34,5 +34,8 @@ func columnRoutines() []*routine {
 	reduce("countColumn", "counts where x is k, in eight totals in turn.", func(r *routine, total, x *value) *value {
 		return add(total, choose(equal(x, r.scalar("k")), 1, 0))
 	})
+	reduce("differColumn", "gathers the bits in which x differs from k, in eight totals in turn.", func(r *routine, total, x *value) *value {
+		return or(total, xor(x, r.scalar("k")))
+	})
 	return all
 }
