@@ -203,6 +203,9 @@ rows:
 				break
 			}
 			x, why, err := f.read(t, r.Cells[f.column], r.Line)
+			if err != nil && f.present == 0 && !f.Required && !strings.ContainsAny(r.Cells[f.column], "0123456789") {
+				err = fmt.Errorf("%w; if this column is something else, add `columns: {%s: none}`", err, f.Name)
+			}
 			if err != nil {
 				fail(t.At(r.Line).Errorf("%s, %s: %v", f.Name, t.Label(f.column), err))
 			}
