@@ -4,6 +4,7 @@ package config
 type BayesKeys struct {
 	Stacks       Stacks          `yaml:"stacks" doc:"The angles of the attributes near and far."`
 	Conditioning string          `yaml:"conditioning" for:"sample" enum:"joint,independent" doc:"Whether a map is conditioned on its attributes together (the default), or on each as if it were independent of the others."`
+	Map          string          `yaml:"map" for:"sample" doc:"The parameter that a map of attributes is of; by default the one with a prior, or the first crack density."`
 	Prior        Map[LocalPrior] `yaml:"prior" for:"sample" doc:"Parameter to a maximum-entropy prior whose mean varies over a map."`
 }
 

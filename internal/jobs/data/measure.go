@@ -58,10 +58,13 @@ var coordinates = map[string]string{
 	"longitude": "longitude", "lon": "longitude", "long": "longitude", "latitude": "latitude", "lat": "latitude",
 }
 
+// Coordinate returns x, y, longitude or latitude for a heading that means one of them, and otherwise "".
+func Coordinate(heading string) string { return coordinates[table.Key(heading)] }
+
 // keepCoordinates adds to Extra the columns x, y, longitude and latitude, where the sheet has them.
 func (m *Measurements) keepCoordinates(from *sheet.Sheet) {
 	for _, k := range slices.Concat(from.Keys, from.Others()) {
-		if name := coordinates[table.Key(k.Name)]; name != "" && k.Values != nil && m.Column(name).Values == nil {
+		if name := Coordinate(k.Name); name != "" && k.Values != nil && m.Column(name).Values == nil {
 			m.Extra = append(m.Extra, Column{Name: name, Values: k.Values})
 		}
 	}

@@ -215,7 +215,8 @@ func (t *Quantities) Correlate(draws []float64) {
 	}
 }
 
-func (t *Quantities) features(r *rock.Traced) []lanes.V {
+// Features traces the value of each observable.
+func (t *Quantities) Features(r *rock.Traced) []lanes.V {
 	signature := r.Signature(t.stacks)
 	features := make([]lanes.V, len(t.quantities))
 	for i, q := range t.quantities {
@@ -226,7 +227,7 @@ func (t *Quantities) features(r *rock.Traced) []lanes.V {
 
 // Trace implements Table.
 func (t *Quantities) Trace(r *rock.Traced) (m Misfit) {
-	features := t.features(r)
+	features := t.Features(r)
 	for _, f := range t.forms {
 		m.Residuals, features = append(m.Residuals, f.residuals(features[:len(f)-1])), features[len(f)-1:]
 	}
@@ -238,7 +239,7 @@ func (t *Quantities) Seconds() float64 { return operationSeconds * float64(100+2
 
 // Predict implements Table.
 func (t *Quantities) Predict(r *rock.Rock, predicted [][]float64) {
-	for i, v := range t.features(r.Traced()) {
+	for i, v := range t.Features(r.Traced()) {
 		lanes.Fill(predicted[i], number(v))
 	}
 }

@@ -127,9 +127,6 @@ func readReflectivity(s Source) (Table, error) {
 			return nil, c.Scale.At.Errorf("scale is %q; give the amplitude of a reflection coefficient of 1, or write estimated", c.Scale.Text)
 		}
 	}
-	if t.equation == "exact" && exactPP == nil {
-		return nil, c.At("equation").Errorf("equation: exact is not available")
-	}
 	if s.Rock == nil {
 		m, err := readAmplitudes(s)
 		if err != nil {
@@ -233,7 +230,7 @@ func (t *reflectivity) Seconds() float64 { return 200*operationSeconds + t.form.
 func (t *reflectivity) reflector(r *rock.Rock) func(incidence, azimuth float64) float64 {
 	if t.equation == "exact" {
 		return func(incidence, azimuth float64) float64 {
-			return real(exactPP(r.Overburden, r.Medium, incidence*degree, azimuth*degree))
+			return real(physics.ExactPP(r.Overburden, r.Medium, incidence*degree, azimuth*degree))
 		}
 	}
 	var avo physics.AVO
@@ -295,7 +292,7 @@ func (t *reflectivity) Scale(r *rock.Rock) float64 {
 // exactReflectivity solves for the reflection of each pick, so its cost grows with their number.
 type exactReflectivity struct{ *reflectivity }
 
-func (t exactReflectivity) Seconds() float64 { return 3e-6 * float64(t.m.Rows()) }
+func (t exactReflectivity) Seconds() float64 { return 4e-6 * float64(t.m.Rows()) }
 
 func (t exactReflectivity) Trace(r *rock.Traced) Misfit {
 	columns := slices.Concat([]lanes.V{r.Turn}, rock.Flatten(r.Overburden), rock.Flatten(r.Medium))
@@ -319,7 +316,7 @@ func (t exactReflectivity) Residuals(r *rock.Rock, _, residuals [][]float64) {
 // weigh fills residuals for a lower medium that is given in its own frame.
 func (t exactReflectivity) weigh(upper, lower physics.Medium, turn float64, residuals []float64) {
 	for row := range residuals {
-		residuals[row] = real(exactPP(upper, lower, t.incidence[row]*degree, t.azimuth[row]*degree-turn))
+		residuals[row] = real(physics.ExactPP(upper, lower, t.incidence[row]*degree, t.azimuth[row]*degree-turn))
 	}
 	lanes.Scale(residuals, t.factor(residuals))
 	t.m.Observables[0].Weigh(t.weights, residuals, residuals)

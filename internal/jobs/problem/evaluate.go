@@ -35,7 +35,7 @@ func (p *Problem) compile() *programs {
 		state = lanes.Select(t.Mirrored(), lanes.Const(mirrored), state)
 	}
 	outputs, usable := []lanes.V{state}, state.Equal(lanes.Const(kept))
-	for _, v := range p.trace(t) {
+	for _, v := range p.Formulas(t) {
 		outputs = append(outputs, lanes.Select(usable.And(v.Finite()), v, lanes.V{}))
 	}
 	c := &programs{}

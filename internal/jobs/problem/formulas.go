@@ -116,8 +116,8 @@ func (p *Problem) unit(formula *expr.Expr, period float64) string {
 	return unit
 }
 
-// trace gives the derived quantities and then the conditions. An undefined value is not finite.
-func (p *Problem) trace(t *rock.Traced) []lanes.V {
+// Formulas traces the derived quantities and then the conditions. An undefined value is not finite.
+func (p *Problem) Formulas(t *rock.Traced) []lanes.V {
 	var (
 		values    []lanes.V
 		signature *rock.Signature
@@ -152,7 +152,7 @@ func (p *Problem) Derive(values []float64) ([]float64, bool) {
 	if t.Valid.IsZero() {
 		return derived, false
 	}
-	for i, v := range p.trace(t)[:len(derived)] {
+	for i, v := range p.Formulas(t)[:len(derived)] {
 		derived[i], _ = lanes.Select(v.Finite(), v, lanes.V{}).Constant()
 	}
 	return derived, true
@@ -161,7 +161,7 @@ func (p *Problem) Derive(values []float64) ([]float64, bool) {
 // probeFormulas tries the formulas on models from all over the prior, and tells where they have no value.
 func (p *Problem) probeFormulas() error {
 	t := p.Rock.Trace()
-	outputs := append([]lanes.V{t.Valid}, p.trace(t)...)
+	outputs := append([]lanes.V{t.Valid}, p.Formulas(t)...)
 	program := t.G.Compile(outputs...)
 	p.operations = p.Rock.Operations() + program.Len()/2
 	if len(p.Study.Derive) == 0 {
