@@ -1,7 +1,9 @@
 package jobs
 
 import (
+	"github.com/fissure/fissure/internal/jobs/azimuthal"
 	"github.com/fissure/fissure/internal/jobs/grid"
+	"github.com/fissure/fissure/internal/jobs/groups"
 	"github.com/fissure/fissure/internal/jobs/plan"
 	"github.com/fissure/fissure/internal/jobs/problem"
 	"github.com/fissure/fissure/internal/jobs/repeat"
@@ -11,8 +13,9 @@ import (
 
 // methods holds each value of the key method.
 var methods = map[string]plan.Builder{
-	"grid":   grid.New,
-	"sample": sample.New,
+	"azimuthal": azimuthal.New,
+	"grid":      grid.New,
+	"sample":    sample.New,
 }
 
 // builder returns the study's method, inside whatever repeats it.
@@ -23,6 +26,9 @@ func builder(p *problem.Problem) plan.Builder {
 	}
 	if len(p.Study.Scenarios) > 0 {
 		build = within(scenarios.New, build)
+	}
+	if len(p.Study.Per) > 0 && p.Study.Method != "azimuthal" { // which maps its own groups
+		build = within(groups.New, build)
 	}
 	return build
 }
