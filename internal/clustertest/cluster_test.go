@@ -241,7 +241,7 @@ func (c *cluster) await(what string, event <-chan struct{}) {
 	}
 }
 
-// evaluating matches the tasks from first on.
+// evaluating matches the tasks from first on. That must begin a stage, or tasks that wait could take the slots of those that may run.
 func evaluating(first int64) func(Call) bool {
 	return func(c Call) bool { return c.Method == "Evaluate" && c.Index >= first }
 }

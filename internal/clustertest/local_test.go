@@ -59,7 +59,7 @@ func TestLocalRunKeepsOutputThatWasNotDelivered(t *testing.T) {
 
 func TestLocalRunGivesTheSameBytesOnAnyNumberOfWorkers(t *testing.T) {
 	t.Parallel()
-	toy := Toy{Stages: 20, Tasks: 11, Input: 40 << 10}
+	toy := Toy{Stages: 20, Tasks: 11, Input: 20 << 10}
 	for _, workers := range []int{1, 2, 7} {
 		dir := filepath.Join(t.TempDir(), "state")
 		var last wire.Job
@@ -187,7 +187,7 @@ func TestLocalRunRefusesAFolderInUse(t *testing.T) {
 
 // BenchmarkLocal gives the fixed cost of a run, and what stages and tasks add to it.
 func BenchmarkLocal(b *testing.B) {
-	for _, toy := range []Toy{{Stages: 1, Tasks: 1}, {Stages: 1000, Tasks: 1}, {Stages: 1000, Tasks: 1, Input: 300 << 10}, {Stages: 1, Tasks: 10000, Result: 20 << 10}} {
+	for _, toy := range []Toy{{Stages: 1, Tasks: 1}, {Stages: 200, Tasks: 1}, {Stages: 200, Tasks: 1, Input: 300 << 10}, {Stages: 1, Tasks: 2000, Result: 20 << 10}} {
 		b.Run(fmt.Sprintf("stages=%d,tasks=%d,input=%d,result=%d", toy.Stages, toy.Tasks, toy.Input, toy.Result), func(b *testing.B) {
 			for b.Loop() {
 				if _, _, err := runLocal(b.Context(), Engine(nil), toy.Bundle(), local.Options{Workers: 2}); err != nil {

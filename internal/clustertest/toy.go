@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"context"
 	"crypto/sha256"
+	"encoding/binary"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -54,7 +55,7 @@ func (t Toy) Want() task.Files {
 type Call struct {
 	Method string // Open, Prepare, Evaluate, Fold, Advance, Checkpoint or Output
 	Title  string
-	Index  int64 // for Evaluate and Fold
+	Index  int64 // for Evaluate and Fold: of the task, counting on through all stages
 }
 
 // A Hook runs before each call on the engine, and may block it, fail it or panic. Only Evaluate's ctx ever ends.
@@ -94,9 +95,9 @@ func (j *job) call(ctx context.Context, method string, index int64) error {
 func (j *job) Name() string { return j.Title }
 
 func (j *job) Prepare(input []byte) (task.Evaluator, error) {
-	stage := sha256.Sum256(input)
+	stage, before := sha256.Sum256(input), int64(binary.BigEndian.Uint64(input))
 	return func(ctx context.Context, index int64) ([]byte, error) {
-		if err := j.call(ctx, "Evaluate", index); err != nil {
+		if err := j.call(ctx, "Evaluate", before+index); err != nil {
 			return nil, err
 		}
 		if j.Sleep > 0 && !wire.Sleep(ctx, j.Sleep) {
@@ -123,9 +124,13 @@ type reduction struct {
 	Chain  [32]byte
 }
 
+// before counts the tasks of earlier stages.
+func (r *reduction) before() int64 { return int64(r.Number) * int64(r.job.Tasks) }
+
 func (r *reduction) Stage() (task.Stage, bool) {
-	j := r.job
-	return task.Stage{Name: fmt.Sprint("toy ", r.Number), Tasks: int64(j.Tasks), Input: filler(r.Begun, 32+j.Input),
+	j, input := r.job, filler(r.Begun, 32+r.job.Input)
+	binary.BigEndian.PutUint64(input, uint64(r.before()))
+	return task.Stage{Name: fmt.Sprint("toy ", r.Number), Tasks: int64(j.Tasks), Input: input,
 		Seconds: j.Sleep.Seconds(), Later: int64(j.Tasks) * int64(j.Stages-r.Number-1)}, r.Number < j.Stages
 }
 
@@ -136,7 +141,7 @@ func (r *reduction) Fold(index int64, result []byte) error {
 	if len(result) != 32+r.job.Result {
 		return errors.New("the result has the wrong length")
 	}
-	if err := r.job.call(context.Background(), "Fold", index); err != nil {
+	if err := r.job.call(context.Background(), "Fold", r.before()+index); err != nil {
 		return err
 	}
 	sum := sha256.New()

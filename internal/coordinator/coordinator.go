@@ -185,24 +185,30 @@ func (c *Coordinator) serve(stop context.CancelCauseFunc) error {
 // claimCluster refuses to join a coordinator that answers the roll call. One that was out of
 // reach, or that starts at the same moment, is found by its beacon, and the later of the two stops.
 func (c *Coordinator) claimCluster(stop context.CancelCauseFunc) error {
-	refusal := func(b wire.Beacon) error {
-		return fmt.Errorf("%w on the broker at %s, since %s; stop that one first", ErrRival, c.options.Endpoint, b.Since.Format(time.RFC3339))
-	}
-	ctx, cancel := context.WithTimeout(c.ctx, 2*time.Second)
-	defer cancel()
-	if m, err := c.nc.RequestWithContext(ctx, wire.SubjectRollCall, nil); err == nil {
-		if b, _, err := wire.Decode[wire.Beacon](m.Data); err == nil {
-			return refusal(b)
+	call := func(subject string) error {
+		ctx, cancel := context.WithTimeout(c.ctx, askFor)
+		defer cancel()
+		if m, err := c.nc.RequestWithContext(ctx, subject, nil); err == nil {
+			if b, _, err := wire.Decode[wire.Beacon](m.Data); err == nil {
+				return fmt.Errorf("%w on the broker at %s, since %s; stop that one first", ErrRival, c.options.Endpoint, b.Since.Format(time.RFC3339))
+			}
 		}
+		return nil
 	}
-	return errors.Join(
-		c.subscribe(wire.SubjectRollCall, func(m *nats.Msg) { _ = m.Respond(c.beacon()) }),
+	if err := call(wire.SubjectRollCall); err != nil {
+		return err
+	}
+	answer := func(m *nats.Msg) { _ = m.Respond(c.beacon()) }
+	return errors.Join(c.subscribe(wire.SubjectRollCall, answer), c.subscribe(wire.SubjectRollCall+"."+c.id, answer),
 		c.subscribe(wire.SubjectBeacon, func(m *nats.Msg) {
 			b, _, err := wire.Decode[wire.Beacon](m.Data)
 			if err != nil {
 				c.malformed(m, err)
-			} else if b.Coordinator != c.id && cmp.Or(b.Since.Compare(c.since), cmp.Compare(b.Coordinator, c.id)) < 0 {
-				stop(refusal(b))
+			} else if cmp.Or(b.Since.Compare(c.since), cmp.Compare(b.Coordinator, c.id)) < 0 {
+				// The beacon may be the last word of a forerunner that has died.
+				if err := call(wire.SubjectRollCall + "." + b.Coordinator); err != nil {
+					stop(err)
+				}
 			}
 		}))
 }

@@ -180,20 +180,21 @@ func (c *Coordinator) stream(ctx context.Context, name string, best jetstream.St
 	return nil, err
 }
 
-// tidy deletes objects from the broker, and with a job's id its queued tasks too.
+// tidy deletes objects from the broker, and with the id of a job that has ended all else that it left.
 // It returns at once and keeps trying; the next coordinator clears what this one leaves.
 func (c *Coordinator) tidy(id string, objects ...wire.Object) {
-	try := func(s *shelves) error {
+	try := func(s *shelves) (err error) {
 		ctx, cancel := context.WithTimeout(c.ctx, stuckAfter)
 		defer cancel()
-		var err error
-		if id != "" {
-			err = s.tasks.Purge(ctx, jetstream.WithPurgeSubject(wire.SubjectTasks+id))
-		}
 		for _, o := range objects {
 			err = errors.Join(err, o.Delete(ctx, s.objects, s.bucket))
 		}
-		return err
+		if id == "" {
+			return err
+		}
+		return errors.Join(err,
+			c.purge(ctx, wire.Stream, wire.SubjectTasks+id, func() bool { return c.jobs[id] == nil || c.jobs[id].run == nil }),
+			c.purge(ctx, wire.ObjectStream, ">", func() bool { return len(c.runs) == 0 })) // pieces of writes that were cut off
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -201,13 +202,26 @@ func (c *Coordinator) tidy(id string, objects ...wire.Object) {
 		for {
 			c.mu.Lock()
 			s := c.shelves
-			if j := c.jobs[id]; j != nil && j.run != nil {
-				id = "" // resumed meanwhile, so its tasks are wanted
-			}
 			c.mu.Unlock()
 			if s != nil && try(s) == nil || !wire.Sleep(c.ctx, wire.Pulse) {
 				return
 			}
 		}
 	})
+}
+
+// purge deletes a subject's messages if unwanted holds under the lock. It spares those of a job that starts meanwhile.
+func (c *Coordinator) purge(ctx context.Context, name, subject string, unwanted func() bool) error {
+	stream, err := c.js.Stream(ctx, name)
+	if err != nil {
+		return err
+	}
+	state := stream.CachedInfo().State
+	c.mu.Lock()
+	due := state.Msgs > 0 && unwanted()
+	c.mu.Unlock()
+	if !due {
+		return nil
+	}
+	return stream.Purge(ctx, jetstream.WithPurgeSubject(subject), jetstream.WithPurgeSequence(state.LastSeq+1))
 }

@@ -113,6 +113,9 @@ func (c *Coordinator) record(result wire.Result, payload []byte) {
 	if worker != nil {
 		name = worker.Name
 	}
+	if result.Outcome != wire.Isolated {
+		e.isolations = max(0, e.isolations-1) // its worker lived to tell
+	}
 	switch result.Outcome {
 	case wire.Computed:
 		r.ledger.accept(result.Index, payload, result.Seconds)

@@ -8,13 +8,18 @@ import (
 	"io/fs"
 	"time"
 
+	"github.com/nats-io/nats.go/jetstream"
+
 	"github.com/fissure/fissure/internal/jobstore"
 	"github.com/fissure/fissure/internal/task"
 	"github.com/fissure/fissure/internal/wire"
 )
 
-// mostInline is the largest stage input that rides in every task. More goes through the object store.
-const mostInline = 32 << 10
+// inline reports whether a stage's input is cheaper to send in every task than once through the object store.
+func inline(s task.Stage) bool {
+	size := int64(len(s.Input))
+	return size <= 32<<10 || size <= wire.MaxInline && s.Tasks <= (4<<20)/size
+}
 
 // A run is a job between one start and the next stop. The coordinator's lock guards the fields
 // from number on. Only the driver changes number, stage, ledger, bundle and input, so it reads them freely.
@@ -197,7 +202,7 @@ func (d *driver) foldStage(stage task.Stage) error {
 		return fmt.Errorf("stage %q is impossible: %d tasks of which %d are done, and %d bytes of input", stage.Name, stage.Tasks, d.next, len(stage.Input))
 	}
 	var input wire.Object
-	if len(stage.Input) > mostInline {
+	if !inline(stage) {
 		input = wire.NewObject(wire.NewID(), stage.Input)
 	}
 	if r.input != (wire.Object{}) {
@@ -290,7 +295,10 @@ func (d *driver) stock() {
 		err = r.input.Put(r.ctx, s.objects, r.stage.Input, overwrite, patience)
 	}
 	if err != nil {
-		if d.failures++; wire.Sleep(r.ctx, wire.Pulse/2) {
+		var refusal *jetstream.APIError
+		if d.failures++; d.failures >= 4*mostFailures && errors.As(err, &refusal) {
+			r.stop(fmt.Errorf("the broker will not store the study's %d bytes: %w; check its disk and its limits", r.bundle.Size+r.input.Size, err))
+		} else if wire.Sleep(r.ctx, wire.Pulse/2) {
 			d.log.Warn("cannot store the study in the broker; trying again", "job", r.id, "error", err)
 			d.doubt.raise()
 		}

@@ -5,6 +5,7 @@ import (
 	"encoding/base64"
 	"errors"
 	"fmt"
+	"io"
 	"slices"
 	"time"
 
@@ -64,7 +65,7 @@ func (o Object) Get(ctx context.Context, store jetstream.ObjectStore) ([]byte, e
 	var parts [][]byte
 	for offset, patience := int64(0), 3*time.Second; offset < o.Size; {
 		try, cancel := context.WithTimeout(ctx, patience)
-		part, err := store.GetBytes(try, o.part(offset))
+		part, err := getPart(try, store, o.part(offset), min(partSize, o.Size-offset))
 		slow := try.Err() != nil && ctx.Err() == nil
 		cancel()
 		switch {
@@ -77,11 +78,27 @@ func (o Object) Get(ctx context.Context, store jetstream.ObjectStore) ([]byte, e
 			return nil, err
 		}
 	}
-	content := slices.Concat(parts...)
+	var content []byte
+	if len(parts) == 1 {
+		content = parts[0]
+	} else {
+		content = slices.Concat(parts...)
+	}
 	if Hash(content) != o.Hash {
 		return nil, errors.New("the object does not match its checksum")
 	}
 	return content, nil
+}
+
+func getPart(ctx context.Context, store jetstream.ObjectStore, name string, size int64) ([]byte, error) {
+	r, err := store.Get(ctx, name)
+	if err != nil {
+		return nil, err
+	}
+	defer r.Close()
+	part := make([]byte, size)
+	_, err = io.ReadFull(r, part)
+	return part, err
 }
 
 // Delete removes the object from the ObjectStream, along with the marks that the store leaves of what it deleted.

@@ -26,7 +26,7 @@ const (
 	SubjectResults   = "fissure.results"  // Result
 	SubjectHeartbeat = "fissure.workers"  // Heartbeat
 	SubjectBeacon    = "fissure.beacon"   // Beacon
-	SubjectRollCall  = "fissure.rollcall" // a request that any coordinator answers with its Beacon
+	SubjectRollCall  = "fissure.rollcall" // answered with a Beacon by any coordinator, or with "." and an id by that one
 	SubjectRequests  = "fissure.requests" // Request, answered by Reply
 	SubjectOutputs   = "fissure.outputs." // + job id; serves a Parcel
 	subjectParcels   = "fissure.parcels." // + random id; serves a Parcel

@@ -20,7 +20,7 @@ const (
 	retryAfter = 200 * time.Millisecond
 	// suspectAfter is how often a task may vanish with its worker before it runs alone,
 	// which shows whether it is the cause, and spares the tasks of other jobs if so.
-	suspectAfter = 3
+	suspectAfter = 2
 )
 
 var errUnwanted = errors.New("the task is no longer wanted")
@@ -33,6 +33,9 @@ type holding struct {
 	since time.Time
 	ctx   context.Context
 	drop  context.CancelCauseFunc
+	// unlock gives up its place in the worker's company. That waits until its outcome is
+	// published, so that a task which kills the worker next does not take the outcome along.
+	unlock func()
 }
 
 // take keeps one pull open for each free slot, until the worker is to leave. Only while all slots are busy
@@ -108,13 +111,16 @@ func (w *worker) hold(msg jetstream.Msg) *holding {
 		return nil
 	}
 	w.mu.Lock()
-	if w.held[t.Key] != nil || !w.beacon.Wants(t) {
+	if twin, wanted := w.held[t.Key], w.beacon.Wants(t); twin != nil || !wanted {
 		w.mu.Unlock()
+		if wanted && twin.ctx.Err() != nil && wire.Sleep(w.taking, retryAfter/4) { // the twin will give no result
+			_ = w.nc.Publish(wire.SubjectResults, wire.Encode(w.resultOf(t, wire.Returned), nil))
+		}
 		_ = msg.Ack()
 		return nil
 	}
 	defer w.mu.Unlock()
-	h := &holding{Task: t, input: input, msg: msg, since: time.Now()}
+	h := &holding{Task: t, input: input, msg: msg, since: time.Now(), unlock: func() {}}
 	h.ctx, h.drop = context.WithCancelCause(w.working)
 	w.held[t.Key] = h
 	return h
@@ -132,8 +138,9 @@ func (w *worker) release(h *holding) {
 // answer runs a task, publishes the outcome and only then acknowledges the task.
 // If the outcome is lost on its way, the coordinator sends the task again.
 func (w *worker) answer(h *holding) {
-	result := w.resultOf(h, wire.Computed)
+	result := w.resultOf(h.Task, wire.Computed)
 	payload, seconds, err := w.run(h)
+	defer h.unlock()
 	result.Seconds = seconds
 	withdraw := func() {}
 	if err == nil {
@@ -183,8 +190,8 @@ const stuckAfter = 10 * time.Second
 
 var errReturned = errors.New("the task is handed back")
 
-func (w *worker) resultOf(h *holding, outcome wire.Outcome) wire.Result {
-	return wire.Result{Version: w.version, Key: h.Key, Ticket: h.Ticket, Worker: w.id, Outcome: outcome}
+func (w *worker) resultOf(t wire.Task, outcome wire.Outcome) wire.Result {
+	return wire.Result{Version: w.version, Key: t.Key, Ticket: t.Ticket, Worker: w.id, Outcome: outcome}
 }
 
 // run waits for a slot and computes the task.
@@ -204,12 +211,12 @@ func (w *worker) run(h *holding) (payload []byte, seconds float64, err error) {
 	}
 	if losses < suspectAfter {
 		w.company.RLock()
-		defer w.company.RUnlock()
+		h.unlock = w.company.RUnlock
 	} else {
 		w.company.Lock()
-		defer w.company.Unlock()
+		h.unlock = w.company.Unlock
 		w.Log.Warn("running a task alone, as it was lost before", "job", h.Job, "stage", h.Stage, "task", h.Index, "losses", losses)
-		_ = w.nc.Publish(wire.SubjectResults, wire.Encode(w.resultOf(h, wire.Isolated), nil))
+		_ = w.nc.Publish(wire.SubjectResults, wire.Encode(w.resultOf(h.Task, wire.Isolated), nil))
 		_ = w.nc.FlushTimeout(pullFor)
 	}
 	evaluate, err := w.cache.evaluator(h.ctx, h.Task, h.input)
