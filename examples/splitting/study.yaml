@@ -10,17 +10,18 @@ rock:
     vs: 2600
     rho: 2500
     epsilon: 0.1
-    gamma: {from: 0.02, to: 0.06, step: 0.001}
-    delta: {from: 0.07, to: 0.13, step: 0.002}
+    gamma: {from: 0, to: 0.1, step: 0.005}
+    delta: {from: 0, to: 0.2, step: 0.01}
   fractures:
     cracks:
       model: penny
-      strike: {from: 0, to: 180, step: 0.5}
-      density: {from: 0.03, to: 0.05, step: 0.0005}
+      strike: {from: 0, to: 180, step: 5}
+      density: {from: 0, to: 0.1, step: 0.005}
 data:
   - kind: splitting
     file: picks.csv
     convention: ray
 method: grid
+refine: 2
 probabilities:
   dense: cracks.density > 0.04

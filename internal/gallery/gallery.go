@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/fissure/fissure/internal/diag"
+	"github.com/fissure/fissure/internal/synthetic"
 	"github.com/fissure/fissure/internal/task"
 )
 
@@ -15,7 +16,7 @@ import (
 var Source fs.FS
 
 // generated gives the files of an example that are too large to keep, and are made on demand.
-var generated = map[string]func() map[string][]byte{}
+var generated = map[string]func() map[string][]byte{"field": synthetic.Survey}
 
 // An Example is a folder with a study.yaml, whose first line is a comment that describes it.
 type Example struct{ Name, Description string }
