@@ -49,6 +49,13 @@ func (s Source) measurements(from *sheet.Sheet, estimated bool) (*Measurements, 
 	if len(s.Per) > 0 {
 		m.keepCoordinates(from)
 	}
+	if s.Simulated && c.File.Name != "" { // so that predictions read back under the same where and per
+		for _, k := range from.Others() {
+			if m.Column(k.Name).Name == "" {
+				m.Extra = append(m.Extra, Column{Name: k.Name, Text: k.Text})
+			}
+		}
+	}
 	return m, nil
 }
 

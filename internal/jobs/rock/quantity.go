@@ -61,6 +61,13 @@ func (t *Traced) Signature(stacks Stacks) *Signature {
 	return s
 }
 
+// unturned is the signature in the rock's own frame, where x1 is normal to the first set.
+func (s *Signature) unturned() *Signature {
+	t := *s.t
+	t.Turn = lanes.V{}
+	return t.Signature(s.stacks)
+}
+
 // Of returns the value of a quantity.
 func (s *Signature) Of(q Quantity) lanes.V { return q.trace(s) }
 
@@ -103,6 +110,11 @@ func quantities() (all []Quantity) {
 	})
 
 	kind = ""
+	for _, q := range all {
+		if q.Kind == "stiffness" && q.Dimension != units.Velocity {
+			add("own."+q.Name, q.Dimension, func(s *Signature) lanes.V { return q.trace(s.unturned()) })
+		}
+	}
 	add("rho", units.Density, func(s *Signature) lanes.V { return s.t.Rho })
 	add("dvs", units.Percent, func(s *Signature) lanes.V {
 		fast, slow := s.fast.Sqrt(), s.slow.Sqrt()

@@ -40,7 +40,7 @@ func (r *reader) add(s *set, key string, c config.Number, k *kind) {
 }
 
 func (r *reader) set(name string, at diag.Place, c config.Fracture) {
-	if name == "host" || name == "overburden" {
+	if name == "host" || name == "overburden" || name == "own" {
 		r.errors.Addf(at, "a fracture set cannot be called %q; choose another name", name)
 	} else if !setName.MatchString(name) {
 		r.errors.Addf(at, "a fracture set is called %s; use up to 64 letters, digits and _, starting with a letter, such as set1", diag.Quote(name))

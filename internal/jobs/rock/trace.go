@@ -284,3 +284,13 @@ func (t *Traced) fill(s *set) traced.Material {
 	}
 	return mix(material("fill.second"), material("fill.first"), t.value(s.numbers["fill.saturation"]))
 }
+
+// Follows reports whether v depends on no input but one parameter.
+func (t *Traced) Follows(v lanes.V, parameter int) bool {
+	for i, input := range t.inputs {
+		if i != parameter && v.DependsOn(input) {
+			return false
+		}
+	}
+	return true
+}
