@@ -207,6 +207,9 @@ func (r *splittingReader) observe(m *Measurements) error {
 		m.Notes = append(m.Notes, names[0]+" is inverted alone, as the study asks")
 	}
 	r.checkDvs(m, dvs)
+	if m.Estimated {
+		return nil // these weights allow for errors of 0, which are common in measured delays
+	}
 	return r.settleNoise(m, names...)
 }
 

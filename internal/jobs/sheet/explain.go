@@ -182,7 +182,7 @@ func (s *Sheet) explain(stated map[*field]float64, filters []*filter) {
 			}
 		}
 		if low <= high {
-			line += strings.TrimRight(fmt.Sprintf(", from %.6g to %.6g %s", low, high, f.Dimension.Symbol()), " ")
+			line += strings.TrimRight(fmt.Sprintf("; read as %.6g to %.6g %s", low, high, f.Dimension.Symbol()), " ")
 		}
 		if len(missing) > 0 {
 			line += fmt.Sprintf(", missing in %d of the rows", len(missing))
