@@ -2,6 +2,7 @@ package jobs
 
 import (
 	"github.com/fissure/fissure/internal/jobs/azimuthal"
+	"github.com/fissure/fissure/internal/jobs/bayes"
 	"github.com/fissure/fissure/internal/jobs/grid"
 	"github.com/fissure/fissure/internal/jobs/groups"
 	"github.com/fissure/fissure/internal/jobs/plan"
@@ -20,6 +21,9 @@ var methods = map[string]plan.Builder{
 
 // builder returns the study's method, inside whatever repeats it.
 func builder(p *problem.Problem) plan.Builder {
+	if bayes.Applies(p) {
+		return bayes.New // which maps its own locations
+	}
 	build := methods[p.Study.Method]
 	if p.Study.Realizations > 0 {
 		build = within(repeat.New, build)

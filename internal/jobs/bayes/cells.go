@@ -1,0 +1,292 @@
+package bayes
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// A layout says where a cell keeps its numbers: its share of the node's samples, the mean of the whitened
+// attributes, the lower triangle of their covariance, and for each extra its mean, its variance and its
+// covariance with each attribute.
+type layout struct{ dimensions, extras int }
+
+func (l layout) covariance() int { return 1 + l.dimensions }
+func (l layout) extra(j int) int { return l.covariance() + pairs(l.dimensions) + j*(2+l.dimensions) }
+func (l layout) size() int       { return l.extra(l.extras) }
+
+// moments are the sums for one cell, taken about its first sample so that no digits are lost.
+type moments struct {
+	layout
+	count        float64
+	origin, sums []float64
+}
+
+func newMoments(l layout) *moments {
+	return &moments{layout: l, origin: make([]float64, l.dimensions+l.extras), sums: make([]float64, l.size())}
+}
+
+func (m *moments) add(attributes, extras []float64) {
+	if m.count == 0 {
+		copy(m.origin[copy(m.origin, attributes):], extras)
+	}
+	m.count++
+	var d [maxAttributes]float64
+	next := m.covariance()
+	for a, v := range attributes {
+		d[a] = v - m.origin[a]
+		m.sums[1+a] += d[a]
+		for _, other := range d[:a+1] {
+			m.sums[next] += d[a] * other
+			next++
+		}
+	}
+	for j, v := range extras {
+		v -= m.origin[m.dimensions+j]
+		m.sums[next] += v
+		m.sums[next+1] += v * v
+		next += 2
+		for _, other := range d[:len(attributes)] {
+			m.sums[next] += v * other
+			next++
+		}
+	}
+}
+
+// cell turns the sums into a cell, for a node of so many samples.
+func (m *moments) cell(samples float64) []float64 {
+	c := make([]float64, len(m.sums))
+	for i, sum := range m.sums {
+		c[i] = sum / m.count
+	}
+	c[0] = m.count / samples
+	mean := c[1 : 1+m.dimensions]
+	for j := range m.extras {
+		e := c[m.extra(j):]
+		e[1] = max(e[1]-e[0]*e[0], 0)
+		for a := range mean {
+			e[2+a] -= e[0] * mean[a]
+		}
+		e[0] += m.origin[m.dimensions+j]
+	}
+	for a := range mean {
+		for b := range a + 1 {
+			c[m.covariance()+pairs(a)+b] -= mean[a] * mean[b]
+		}
+	}
+	for a := range mean {
+		mean[a] += m.origin[a]
+	}
+	return c
+}
+
+const (
+	// fine is the variance, in units of the errors', at which a cell is as good as its samples.
+	// The errors blur a row of such cells into a density with a ripple of 1%.
+	fine = 0.45
+	// planning is the number of samples from which the cuts are chosen, and fewest those in a cell worth cutting.
+	planning, fewest = 8192, 16
+	// mostCells is the limit for a node, for each attribute.
+	mostCells = 128
+)
+
+// A compressor turns a stream of samples into cells, in bounded memory. It cuts the first samples in two
+// again and again, across their longest axis, and then passes every sample down the cuts.
+type compressor struct {
+	layout
+	derived int // the extras after these are conditions
+
+	held []float64 // the first samples, until the cuts are made
+	// Samples that differ in a condition never share a cell, so each pattern of truths has its own tree.
+	roots  []*part
+	leaves []*part
+}
+
+// A part is a region of the attributes: a cell, or two parts on either side of a plane.
+type part struct {
+	normal       []float64
+	offset       float64
+	below, above *part
+
+	samples  [][]float64 // while cutting
+	variance float64     // along the normal
+	sums     *moments
+}
+
+func (c *compressor) add(attributes, extras []float64) {
+	if c.roots != nil {
+		c.file(attributes, extras)
+		return
+	}
+	if c.held == nil {
+		c.held = make([]float64, 0, planning*(c.dimensions+c.extras))
+	}
+	if c.held = append(append(c.held, attributes...), extras...); len(c.held) == planning*(c.dimensions+c.extras) {
+		c.cut()
+	}
+}
+
+func (c *compressor) root(extras []float64) *part {
+	var pattern uint
+	for _, truth := range extras[c.derived:] {
+		pattern = pattern<<1 | uint(truth)
+	}
+	if c.roots[pattern] == nil {
+		c.roots[pattern] = &part{}
+		c.leaves = append(c.leaves, c.roots[pattern])
+	}
+	return c.roots[pattern]
+}
+
+func (p *part) side(attributes []float64) *part {
+	height := -p.offset
+	for a, v := range p.normal {
+		height += v * attributes[a]
+	}
+	if height < 0 {
+		return p.below
+	}
+	return p.above
+}
+
+func (c *compressor) file(attributes, extras []float64) {
+	p := c.root(extras)
+	for p.below != nil {
+		p = p.side(attributes)
+	}
+	if p.sums == nil {
+		p.sums = newMoments(c.layout)
+	}
+	p.sums.add(attributes, extras)
+}
+
+// measure finds the plane through the mean of a part's samples, across their longest axis.
+func (p *part) measure(k int) {
+	if len(p.samples) < fewest {
+		return
+	}
+	m := newMoments(layout{dimensions: k})
+	for _, sample := range p.samples {
+		m.add(sample[:k], nil)
+	}
+	cell := m.cell(1)
+	var (
+		eigen   mat.EigenSym
+		vectors mat.Dense
+	)
+	if widest(k, cell[1+k:]) > fine && eigen.Factorize(unpack(k, cell[1+k:]), true) {
+		eigen.VectorsTo(&vectors)
+		p.variance, p.normal = eigen.RawValues()[k-1], mat.Col(nil, k-1, &vectors)
+		for a, v := range p.normal {
+			p.offset += v * cell[1+a]
+		}
+	}
+}
+
+func (c *compressor) cut() {
+	c.roots = make([]*part, 1<<(c.extras-c.derived))
+	k := c.dimensions
+	for sample := range slices.Chunk(c.held, k+c.extras) {
+		p := c.root(sample[k:])
+		p.samples = append(p.samples, sample)
+	}
+	for _, p := range c.leaves {
+		p.measure(k)
+	}
+	for limit := mostCells * k * len(c.leaves); len(c.leaves) < limit; {
+		at := 0
+		for i, p := range c.leaves {
+			if p.variance > c.leaves[at].variance {
+				at = i
+			}
+		}
+		p := c.leaves[at]
+		if p.variance <= fine {
+			break
+		}
+		p.below, p.above = &part{}, &part{}
+		split := 0
+		for i, sample := range p.samples {
+			if p.side(sample) == p.below {
+				p.samples[i], p.samples[split] = p.samples[split], sample
+				split++
+			}
+		}
+		p.below.samples, p.above.samples = p.samples[:split], p.samples[split:]
+		p.below.measure(k)
+		p.above.measure(k)
+		c.leaves[at] = p.below
+		c.leaves = append(c.leaves, p.above)
+	}
+	for sample := range slices.Chunk(c.held, k+c.extras) {
+		c.file(sample[:k], sample[k:])
+	}
+}
+
+// cells returns the cells of all the samples, for a node that drew so many.
+func (c *compressor) cells(samples float64) (cells [][]float64) {
+	if c.roots == nil {
+		c.cut()
+	}
+	for _, p := range c.leaves {
+		if p.sums != nil {
+			cells = append(cells, p.sums.cell(samples))
+		}
+	}
+	c.overlap(cells)
+	return cells
+}
+
+// overlap widens the cells that are still too coarse for the errors to blur, so that they merge into a
+// smooth density, and draws all the cells together by just enough to keep the covariance of the whole.
+// It acts only along directions in which cells lie side by side.
+func (c *compressor) overlap(cells [][]float64) {
+	k, at := c.dimensions, c.covariance()
+	var total float64
+	mean := mat.NewVecDense(k, nil)
+	for _, cell := range cells {
+		total += cell[0]
+	}
+	for _, cell := range cells {
+		mean.AddScaledVec(mean, cell[0]/total, mat.NewVecDense(k, cell[1:at]))
+	}
+	between, whole, added := mat.NewDense(k, k, nil), mat.NewDense(k, k, nil), mat.NewDense(k, k, nil)
+	growth := make([]float64, len(cells))
+	for i, cell := range cells {
+		var eigen mat.EigenSym
+		own := unpack(k, cell[at:])
+		if widest(k, cell[at:]) > fine && eigen.Factorize(own, false) {
+			growth[i] = max(0, 1.4-1/math.Max(eigen.RawValues()[k-1], fine))
+		}
+		for a := range k {
+			for b := range k {
+				spread := cell[0] / total * (cell[1+a] - mean.AtVec(a)) * (cell[1+b] - mean.AtVec(b))
+				between.Set(a, b, between.At(a, b)+spread)
+				whole.Set(a, b, whole.At(a, b)+spread+cell[0]/total*own.At(a, b))
+				added.Set(a, b, added.At(a, b)+cell[0]/total*growth[i]*own.At(a, b))
+			}
+		}
+	}
+	if !slices.ContainsFunc(growth, func(g float64) bool { return g > 0 }) {
+		return
+	}
+	for a := range k {
+		whole.Set(a, a, whole.At(a, a)+1)
+	}
+	var inverse, tiled, shrink, extra mat.Dense
+	_ = inverse.Inverse(whole) // an error only reports the condition number
+	tiled.Mul(between, &inverse)
+	shrink.Product(&tiled, added, &inverse)
+	var offset, pull mat.VecDense
+	for i, cell := range cells {
+		centre, own := mat.NewVecDense(k, cell[1:at]), unpack(k, cell[at:])
+		offset.SubVec(centre, mean)
+		pull.MulVec(&shrink, &offset)
+		centre.AddScaledVec(centre, -0.5, &pull)
+		extra.Product(&tiled, own, tiled.T())
+		extra.Scale(growth[i], &extra)
+		extra.Add(&extra, own)
+		pack(&extra, cell[at:])
+	}
+}

@@ -1,0 +1,231 @@
+package bayes
+
+import (
+	"math"
+	"slices"
+
+	"github.com/fissure/fissure/internal/lanes"
+)
+
+// reach is how many standard deviations from its data a cell may lie and still count for a location.
+// One at that distance weighs e⁻¹⁸ of one that fits.
+const reach = 6
+
+// A mixture is the cells of one factor at every node, in columns.
+type mixture struct {
+	*factor
+	layout
+	derived int
+	columns [][]float64 // by the layout, and then by cell
+	ends    []int       // by node: one past its last cell
+	width   []float64   // by cell: a bound on its variance in any direction
+	program *lanes.Program
+}
+
+func (s *sampler) newMixture(f int, nodes []node) *mixture {
+	m := &mixture{factor: s.data.factors[f], layout: s.layout(s.data.factors[f]), derived: s.derived}
+	m.columns = make([][]float64, m.size())
+	for _, n := range nodes {
+		for cell := range slices.Chunk(n.Cells[f], m.size()) {
+			for i, v := range cell {
+				m.columns[i] = append(m.columns[i], v)
+			}
+			m.width = append(m.width, widest(m.dimensions, cell[m.covariance():]))
+		}
+		m.ends = append(m.ends, len(m.width))
+	}
+	m.compile()
+	return m
+}
+
+// The outputs of a mixture's program, for each cell.
+const (
+	distanceOutput = iota // the squared Mahalanobis distance of the data
+	supportOutput         // the share of the node's samples that lie about as near as the errors
+	weightOutput          // the density of the data; then that times each extra, and times the square of each derived one
+)
+
+// compile traces the weight of a cell. Its inputs are the cell's columns, and then a location's values and covariance.
+// The data are Gaussian about the cell's mean, with its covariance and their own; an extra follows by regression.
+func (m *mixture) compile() {
+	g, k := lanes.NewGraph(), m.dimensions
+	in := make([]lanes.V, m.size()+k+pairs(k))
+	for i := range in {
+		in[i] = g.Input()
+	}
+	cell, location := in[:m.size()], in[m.size():]
+
+	// The covariance is factored as L D Lᵀ, which takes no roots.
+	var l, scaled [maxAttributes][maxAttributes]lanes.V // L, and L D
+	inverse, determinant := make([]lanes.V, k), lanes.Const(1)
+	for a := range k {
+		for b := range a + 1 {
+			v := cell[m.covariance()+pairs(a)+b].Add(location[k+pairs(a)+b])
+			for c := range b {
+				v = v.Sub(scaled[a][c].Mul(l[b][c]))
+			}
+			if scaled[a][b] = v; b < a {
+				l[a][b] = v.Mul(inverse[b])
+			}
+		}
+		inverse[a] = lanes.Const(1).Div(scaled[a][a])
+		determinant = determinant.Mul(inverse[a])
+	}
+	solve := func(v []lanes.V) []lanes.V {
+		v = slices.Clone(v)
+		for a := range k {
+			for b := range a {
+				v[a] = v[a].Sub(l[a][b].Mul(v[b]))
+			}
+		}
+		return v
+	}
+	dot := func(u, v []lanes.V) (sum lanes.V) {
+		for a := range k {
+			sum = sum.Add(u[a].Mul(inverse[a]).Mul(v[a]))
+		}
+		return sum
+	}
+	offset := make([]lanes.V, k)
+	for a := range k {
+		offset[a] = location[a].Sub(cell[1+a])
+	}
+	offset = solve(offset)
+	distance := dot(offset, offset)
+	support := cell[0].Mul(distance.Scale(-0.5).Exp())
+	weight := support.Mul(determinant.Sqrt())
+	outputs, squares := []lanes.V{distance, support, weight}, []lanes.V(nil)
+	for j := range m.extras {
+		e := cell[m.extra(j):]
+		mean := e[0]
+		if j < m.derived {
+			slope := solve(e[2 : 2+k])
+			mean = mean.Add(dot(slope, offset))
+			squares = append(squares, weight.Mul(e[1].Sub(dot(slope, slope)).Add(mean.Square())))
+		}
+		outputs = append(outputs, weight.Mul(mean))
+	}
+	m.program = g.Compile(append(outputs, squares...)...)
+}
+
+// sums is the number of sums that a node has for each location: the weight, the extras and the squares.
+func (m *mixture) sums() int { return 1 + m.extras + m.derived }
+
+// unconditioned gives the sums of each node with no data.
+func (m *mixture) unconditioned() [][]float64 {
+	sums := table(m.sums(), len(m.ends))
+	cell := 0
+	for node, end := range m.ends {
+		for ; cell < end; cell++ {
+			share := m.columns[0][cell]
+			sums[0][node] += share
+			for j := range m.extras {
+				mean, variance := m.columns[m.extra(j)][cell], m.columns[m.extra(j)+1][cell]
+				if sums[1+j][node] += share * mean; j < m.derived {
+					sums[1+m.extras+j][node] += share * (variance + mean*mean)
+				}
+			}
+		}
+	}
+	return sums
+}
+
+func table(rows, columns int) [][]float64 {
+	t := make([][]float64, rows)
+	for i := range t {
+		t[i] = lanes.NewColumn(columns)
+	}
+	return t
+}
+
+// A weigher weighs the cells of one mixture for location after location. Each goroutine needs its own.
+type weigher struct {
+	*mixture
+	machine *lanes.Machine
+
+	// The cells within reach of the locations at hand.
+	near     [][]float64
+	nearEnds []int
+
+	location, results [][]float64
+	in, out           [][]float64 // a batch of those
+	totals            [][]float64 // by sum and node
+}
+
+func (m *mixture) newWeigher() *weigher {
+	k, cells := m.dimensions, len(m.width)
+	w := &weigher{
+		mixture: m, machine: m.program.NewMachine(), near: table(m.size(), cells), nearEnds: make([]int, len(m.ends)),
+		location: lanes.NewColumns(k + pairs(k)), results: table(weightOutput+m.sums(), cells), totals: table(m.sums(), len(m.ends)),
+	}
+	w.in, w.out = append(make([][]float64, m.size()), w.location...), make([][]float64, len(w.results))
+	return w
+}
+
+// focus keeps the cells that any of these observations can reach.
+func (w *weigher) focus(observations [][]float64) {
+	k := w.dimensions
+	var low, high [maxAttributes]float64
+	var variance float64
+	for i, o := range observations {
+		variance = max(variance, widest(k, o[k:]))
+		for a, v := range o[:k] {
+			if i == 0 {
+				low[a], high[a] = v, v
+			}
+			low[a], high[a] = min(low[a], v), max(high[a], v)
+		}
+	}
+	gaps := w.results[0]
+	clear(gaps)
+	for a := range k {
+		centre, half := (low[a]+high[a])/2, (high[a]-low[a])/2
+		for cell, mean := range w.columns[1+a] {
+			gap := math.Abs(mean-centre) - half
+			gap += math.Abs(gap) // twice the gap, or 0 inside the box
+			gaps[cell] += gap * gap
+		}
+	}
+	cell, kept := 0, 0
+	for node, end := range w.ends {
+		for ; cell < end; cell++ {
+			if gaps[cell] <= 4*reach*reach*(w.width[cell]+variance) {
+				for i, column := range w.columns {
+					w.near[i][kept] = column[cell]
+				}
+				kept++
+			}
+		}
+		w.nearEnds[node] = kept
+	}
+}
+
+// weigh fills totals for one of the observations in focus. It returns the squared distance to the nearest
+// cell, and the share of a node's samples that support the answer, summed over the nodes.
+func (w *weigher) weigh(observation []float64) (distance, support float64) {
+	cells := w.nearEnds[len(w.nearEnds)-1]
+	for i, column := range w.location {
+		if column[0] != observation[i] { // errors are often the same everywhere
+			lanes.Fill(column, observation[i])
+		}
+	}
+	for first := 0; first < cells; first += lanes.Width {
+		for i, column := range w.near {
+			w.in[i] = column[first:]
+		}
+		for i, column := range w.results {
+			w.out[i] = column[first:]
+		}
+		w.machine.Run(min(lanes.Width, cells-first), w.in, w.out)
+	}
+	for i, totals := range w.totals {
+		column, start := w.results[weightOutput+i], 0
+		for node, end := range w.nearEnds {
+			if totals[node] = 0; end > start {
+				totals[node] = lanes.Sum(column[start:end])
+			}
+			start = end
+		}
+	}
+	return lanes.Least(w.results[distanceOutput][:cells]), lanes.Sum(w.results[supportOutput][:cells])
+}
