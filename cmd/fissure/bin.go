@@ -223,9 +223,7 @@ func runBin(ctx context.Context, o binOptions, paths []string, stdout, stderr io
 	}
 	var summary strings.Builder
 	fmt.Fprintln(&summary, r.Summary.Answer)
-	for _, warning := range r.Summary.Warnings {
-		fmt.Fprintln(&summary, "warning:", warning)
-	}
+	printWarnings(&summary, r.Summary.Warnings)
 	if o.folder.Dir == "" {
 		fmt.Fprint(stderr, &summary)
 		_, err = stdout.Write(r.Table(binning.TableName).CSV())
@@ -238,7 +236,7 @@ func runBin(ctx context.Context, o binOptions, paths []string, stdout, stderr io
 	if err := o.folder.Write(files); err != nil {
 		return err
 	}
-	_, err = fmt.Fprintf(stdout, "%sTable: %s\nReport: %s\n", &summary,
+	_, err = fmt.Fprintf(stdout, "%s\nTable: %s\nReport: %s\n", &summary,
 		filepath.Join(o.folder.Dir, binning.TableName+".csv"), filepath.Join(o.folder.Dir, "report.html"))
 	return err
 }
