@@ -8,15 +8,44 @@ import (
 	"github.com/fissure/fissure/internal/stats"
 )
 
+// pools groups the terms whose sums of squares the F-test adds up before it normalises them. Terms with
+// stated errors share one pool, since their weights make them comparable: normalised one by one, a term
+// with a single value would count for everything. Each term of unknown noise stands alone.
+func pools(p *problem.Problem) [][]int {
+	var pools [][]int
+	var stated []int
+	for i, term := range p.Terms {
+		switch {
+		case term.Count == 0:
+		case term.Estimated:
+			pools = append(pools, []int{i})
+		default:
+			stated = append(stated, i)
+		}
+	}
+	if stated != nil {
+		pools = append(pools, stated)
+	}
+	return pools
+}
+
 // fMisfit compiles the misfit of Verdon, Kendall and Wüstefeld (2009) from the sums of squares:
-// each observable's rms residual over the least that any model of the grid has, added up.
+// each pool's rms residual over the least that any model of the grid has, added up.
 func fMisfit(p *problem.Problem, minima []float64) *lanes.Program {
 	g := lanes.NewGraph()
+	sums := make([]lanes.V, len(p.Terms))
+	for i := range sums {
+		sums[i] = g.Input()
+	}
 	var misfit lanes.V
-	for i, term := range p.Terms {
+	for i, pool := range pools(p) {
+		var sum lanes.V
 		// Noise-free data have a least sum of zero. Sums below the floor are rounding error.
-		floor := max(1e-20*term.Total, 1e-200)
-		misfit = misfit.Add(g.Input().Max(lanes.Const(floor)).Scale(1 / max(minima[i], floor)).Sqrt())
+		floor := 1e-200
+		for _, term := range pool {
+			sum, floor = sum.Add(sums[term]), floor+1e-20*p.Terms[term].Total
+		}
+		misfit = misfit.Add(sum.Max(lanes.Const(floor)).Scale(1 / max(minima[i], floor)).Sqrt())
 	}
 	return g.Compile(misfit)
 }

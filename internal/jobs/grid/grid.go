@@ -31,6 +31,7 @@ type method struct {
 	detail  plan.Detail
 	full    bool
 	fTest   bool
+	pools   [][]int // of terms, for the F-test
 	first   pass
 
 	taskModels, blockModels int64 // at most
@@ -38,7 +39,7 @@ type method struct {
 
 // New plans the grid of a problem. It is a plan.Builder.
 func New(p *problem.Problem, detail plan.Detail) (plan.Method, error) {
-	m := &method{problem: p, detail: detail, full: detail == plan.Full, fTest: p.Study.Contours == "f-test"}
+	m := &method{problem: p, detail: detail, full: detail == plan.Full, fTest: p.Study.Contours == "f-test", pools: pools(p)}
 	m.taskModels, m.blockModels = max(64, int64(plan.TaskSeconds/m.seconds())), cachedModels
 	var errs diag.List
 	if len(p.Tables) == 0 {

@@ -195,28 +195,34 @@ func TestCheckpointsChangeNothing(t *testing.T) {
 }
 
 func TestTheFTestRegion(t *testing.T) {
-	p := studytest.Problem(t, mixed+"contours: f-test", "c.csv", mixedData+"3950,35e9,34e9,0.2e9,15e9,9.9e9\n")
-	models := enumerate(p)
-	minima := filled([]int{len(p.Terms)}, math.Inf(1))[0]
-	for _, m := range models {
-		for i, s := range m.sums {
-			minima[i] = min(minima[i], s)
+	for _, noise := range []string{"estimated", "stated"} {
+		study := strings.Replace(mixed, "    file:", "    noise: "+noise+"\n    file:", 1) + "contours: f-test"
+		p := studytest.Problem(t, study, "c.csv", mixedData+"3950,35e9,34e9,0.2e9,15e9,9.9e9\n")
+		models := enumerate(p)
+		for i := 0; noise == "stated" && i < len(models); i++ {
+			models[i].sums = []float64{2 * models[i].misfit} // χ²
 		}
-	}
-	profile, lowest := filled([]int{5}, math.Inf(1))[0], math.Inf(1)
-	for _, m := range models {
-		misfit := 0.0
-		for i, s := range m.sums {
-			misfit += math.Sqrt(s / minima[i])
+		minima := filled([]int{len(models[0].sums)}, math.Inf(1))[0]
+		for _, m := range models {
+			for i, s := range m.sums {
+				minima[i] = min(minima[i], s)
+			}
 		}
-		profile[m.node[3]], lowest = min(profile[m.node[3]], misfit), min(lowest, misfit)
+		profile, lowest := filled([]int{5}, math.Inf(1))[0], math.Inf(1)
+		for _, m := range models {
+			misfit := 0.0
+			for i, s := range m.sums {
+				misfit += math.Sqrt(s / minima[i])
+			}
+			profile[m.node[3]], lowest = min(profile[m.node[3]], misfit), min(lowest, misfit)
+		}
+		post := finish(t, cutInto(300, 64), p).marginals()
+		for i, want := range profile {
+			near(t, noise+": the profile of density", post.Axes[3].Least[i], want, 1e-9)
+		}
+		// Tables give F(4, 8; 0.9) = 2.80643.
+		near(t, noise+": the threshold", post.Threshold, lowest*math.Sqrt(1+4.0/8*2.80643), 1e-4)
 	}
-	post := finish(t, cutInto(300, 64), p).marginals()
-	for i, want := range profile {
-		near(t, "the profile of density", post.Axes[3].Least[i], want, 1e-9)
-	}
-	// Tables give F(4, 8; 0.9) = 2.80643.
-	near(t, "the threshold", post.Threshold, lowest*math.Sqrt(1+4.0/8*2.80643), 1e-4)
 }
 
 // One measurement of a speed under a flat prior has a Gaussian posterior, and the evidence 1/width.

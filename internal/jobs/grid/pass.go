@@ -19,7 +19,7 @@ const (
 type pass struct {
 	Purpose purpose
 	Axes    []axis       // slowest first
-	Minima  codec.Floats // for the F-test, by term
+	Minima  codec.Floats // for the F-test, by pool
 	Bins    []bins       // by derived value
 }
 
@@ -79,7 +79,7 @@ func (m *method) blocks(s *pass, task box) cut {
 func (m *method) valid(s *pass) bool {
 	p := m.problem
 	if len(s.Axes) != len(m.first.Axes) || s.Purpose < posterior || s.Purpose > derived ||
-		s.Purpose == fTest && len(s.Minima) != len(p.Terms) || s.Purpose == derived && len(s.Bins) != len(p.Derived) {
+		s.Purpose == fTest && len(s.Minima) != len(m.pools) || s.Purpose == derived && len(s.Bins) != len(p.Derived) {
 		return false
 	}
 	for k, a := range s.Axes {

@@ -167,7 +167,12 @@ func (c *scanner) evaluate(ctx context.Context, t *tally, block box, models int)
 			continue
 		}
 		for i := range t.Minima {
-			t.Minima[i] = min(t.Minima[i], lanes.Least(e.Sums[i][:n]))
+			sum := c.product[:n]
+			clear(sum)
+			for _, term := range c.pools[i] {
+				lanes.Add(sum, e.Sums[term][:n])
+			}
+			t.Minima[i] = min(t.Minima[i], lanes.Least(sum))
 		}
 		for i, column := range c.conditions {
 			copy(column[from:from+n], e.Conditions[i])

@@ -23,7 +23,7 @@ type tally struct {
 	Weight     margins      // summed weights
 	Least      margins      // least -ln L, or the F-test's misfit; only for full results
 	Totals     codec.Floats // of the weights, then of each condition, then of each derived value and its square
-	Minima     codec.Floats // the least sum of squares of each term
+	Minima     codec.Floats // the least sum of squares of each pool of terms
 	Histograms []codec.Floats
 }
 
@@ -47,7 +47,7 @@ func (m *method) parts(s *pass, b box) parts {
 	}
 	k := parts{weight: true, least: m.full && !m.fTest, pairs: m.full, totals: 1 + len(p.Conditions) + 2*len(p.Derived)}
 	if m.fTest {
-		k.minima = len(p.Terms)
+		k.minima = len(m.pools)
 	}
 	return k
 }
