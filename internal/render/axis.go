@@ -54,11 +54,12 @@ func drawable(v float64) bool { return math.Abs(v) < 1e300 }
 type axis struct {
 	figure.Axis
 	low, high float64
+	room      float64 // the least width to leave for the labels of an upright axis's ticks
 }
 
 // newAxis fits the range to the extent unless it is given, with a share of room around loose things.
 func newAxis(spec figure.Axis, e extent, room float64) axis {
-	a := axis{spec, e.linear(min(spec.Min, spec.Max)), e.linear(max(spec.Min, spec.Max))}
+	a := axis{Axis: spec, low: e.linear(min(spec.Min, spec.Max)), high: e.linear(max(spec.Min, spec.Max))}
 	if !(a.low < a.high && drawable(a.low) && drawable(a.high)) {
 		room *= e.high - e.low
 		a.low, a.high = min(e.low, e.looseLow-room), max(e.high, e.looseHigh+room)
@@ -126,7 +127,7 @@ func (a axis) ticks(length float64, horizontal bool) []tick {
 func crowded(ticks []tick, length float64) bool {
 	for i := 1; i < len(ticks); i++ {
 		a, b := ticks[i-1], ticks[i]
-		if math.Abs(b.fraction-a.fraction)*length < (textWidth(a.text, smallType)+textWidth(b.text, smallType))/2+5 {
+		if math.Abs(b.fraction-a.fraction)*length < (textWidth(a.text, smallType)+textWidth(b.text, smallType))/2+7 {
 			return true
 		}
 	}

@@ -273,6 +273,9 @@ func (p *panel) points(s figure.Points) {
 	indices := sampled(min(len(s.X), len(s.Y)), mostPoints)
 	n := float64(len(indices))
 	radius, c := min(max(6/math.Pow(n, 0.25), 0.7), 2.8), colour(s.Colour)
+	if s.Marker == figure.Dot {
+		radius = min(radius, p.frame.right/55)
+	}
 	if len(s.Value) > 0 {
 		radius = min(max(0.3*math.Sqrt(p.frame.right*p.frame.bottom/n), 1), 5)
 		if p.Frame != figure.Map {
@@ -343,11 +346,14 @@ func (p *panel) strokes(t figure.Ticks) {
 			halos.line(translucent(readableOn(colour(t.Colour)), 0.7), width+0.7, ends...)
 		}
 		strokes.line(colour(t.Colour), width, ends...)
+		for k := 0.0; k <= 4 && len(p.Texts) > 0; k++ {
+			p.marked = append(p.marked, around([]point{between(ends[0], ends[1], k/4)}).grow(2))
+		}
 	}
 	p.scene = slices.Concat(p.scene, fans, halos, strokes)
 }
 
-// names writes each Text at the first place beside its point that is in the frame and free.
+// names writes each Text at a place beside its point that is in the frame, is free of other names, and crosses the fewest Ticks.
 func (p *panel) names() {
 	const most, size = 200, 7.0
 	texts := p.Texts[:min(len(p.Texts), most)]
@@ -358,13 +364,22 @@ func (p *panel) names() {
 	for _, t := range texts {
 		l := label{text: shorten(t.Text, size, 90), size: size, anchor: middle, colour: ink}
 		where, dx := p.place(t.X, t.Y), textWidth(l.text, size)/2+7
-		for _, d := range []point{{0, -10}, {0, 10}, {dx, 0}, {-dx, 0}, {dx - 3, -9}, {3 - dx, 9}, {dx - 3, 9}, {3 - dx, -9}} {
+		best, fewest := l, math.MaxInt
+		for _, d := range []point{{0, -10}, {0, 10}, {dx, 0}, {-dx, 0}, {dx - 4, -9}, {4 - dx, 9}, {dx - 4, 9}, {4 - dx, -9}, {0, -16}, {0, 16}} {
 			l.at = point{where.x + d.x, where.y + d.y}
-			if b := l.bounds(); p.frame.union(b) == p.frame && !slices.ContainsFunc(taken, b.overlaps) {
-				p.add(l)
-				taken = append(taken, b)
-				break
+			b, crossed := l.bounds(), 0
+			for _, m := range p.marked {
+				if b.overlaps(m) {
+					crossed++
+				}
 			}
+			if crossed < fewest && p.frame.union(b) == p.frame && !slices.ContainsFunc(taken, b.overlaps) {
+				best, fewest = l, crossed
+			}
+		}
+		if fewest < math.MaxInt {
+			p.add(best)
+			taken = append(taken, best.bounds())
 		}
 	}
 }

@@ -32,6 +32,9 @@ func Draw(f figure.Figure) *Drawing {
 	}
 	scaleStrokes(panels)
 
+	if f.Shared {
+		alignLabels(panels, columns)
+	}
 	var coloured *panel // whose colour bar serves all of a Shared figure
 	for i, p := range panels {
 		if p.Frame == figure.Blank {
@@ -39,7 +42,7 @@ func Draw(f figure.Figure) *Drawing {
 		}
 		if f.Shared {
 			lowest := i+columns >= len(panels) || panels[i+columns].Frame == figure.Blank
-			p.draw(p.Title, lowest, i%columns == 0, sharedGap/2)
+			p.draw(p.Title, lowest, i%columns == 0, sharedGap/2-1.5)
 		} else {
 			p.draw(lettered(f.Panels, i), true, true, math.Inf(1))
 		}
@@ -85,6 +88,19 @@ func grid(f figure.Figure) (columns int, size point) {
 	}
 	sizes := []point{{290, 190}, {200, 155}, {140, 115}, {110, 95}}
 	return columns, sizes[min(columns, len(sizes))-1]
+}
+
+// alignLabels puts the labels of the first column in one line.
+func alignLabels(panels []*panel, columns int) {
+	widest := 0.0
+	for i := 0; i < len(panels); i += columns {
+		for _, t := range panels[i].y.ticks(panels[i].frame.bottom, false) {
+			widest = max(widest, textWidth(t.text, smallType))
+		}
+	}
+	for _, p := range panels {
+		p.y.room = widest
+	}
 }
 
 // lettered returns the title of a panel, after "(a)" if it is one of several.
@@ -141,6 +157,9 @@ func scaleStrokes(panels []*panel) {
 	for _, p := range panels {
 		for _, t := range p.Ticks {
 			n := float64(min(len(t.X), mostTicks))
+			if p.Frame == figure.Map {
+				length = min(length, 19)
+			}
 			length = min(length, max(0.9*math.Sqrt(p.frame.right*p.frame.bottom/n), 6))
 			for _, l := range t.Length {
 				if l > 0 && drawable(l) {

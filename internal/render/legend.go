@@ -3,6 +3,7 @@ package render
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/fissure/fissure/internal/figure"
 )
@@ -79,7 +80,7 @@ func legend(panels []*panel, width float64) scene {
 		for _, t := range p.Ticks {
 			if value := roundUp(0.45 * p.strokeLength / p.strokeUnit); t.Unit != "" && len(t.Length) > 0 && drawable(value) {
 				half := value * p.strokeUnit / 2
-				text := "length of " + tickText(value, value, value) + " " + t.Unit
+				text := strings.Replace(tickText(value, value, value)+" "+t.Unit, " %", "%", 1)
 				e.sample(text, "key").line(ink, 1.2, point{-half, 0}, point{half, 0})
 			}
 		}

@@ -20,6 +20,7 @@ type panel struct {
 	x, y, scale axis
 	// strokeLength is that of Ticks without a Length, and strokeUnit what a Length of 1 gives.
 	strokeLength, strokeUnit float64
+	marked                   []box // by Ticks, which names keep clear of
 }
 
 // newPanel settles the ranges and the size, which is at most the one given.
@@ -203,7 +204,7 @@ func (p *panel) caption(text string, top float64) {
 
 // sideAxis draws an upright axis at x, from 0 down to length, with its labels to the left (side -1) or right (1).
 func (s *scene) sideAxis(a axis, x, length, side float64, labelled bool, overhang float64) {
-	widest, anchored := 0.0, end
+	widest, anchored := a.room, end
 	if side > 0 {
 		anchored = start
 	}

@@ -103,10 +103,12 @@ func (d disc) svg(w *svgWriter) {
 	fmt.Fprintf(w, `<circle cx="%s" cy="%s" r="%s"/>`, short(d.at.x), short(d.at.y), short(d.radius))
 }
 
+// svg states the width of the text, so that the layout holds in a viewer that has only a wider font.
 func (l label) svg(w *svgWriter) {
 	anchors := map[anchor]string{start: "start", middle: "middle", end: "end"}
 	w.use(fmt.Sprintf(`font-size="%s" text-anchor="%s" %s`, short(l.size), anchors[l.anchor], paintAttribute("fill", l.colour)))
-	fmt.Fprintf(w, `<text x="%s" y="%s"`, short(l.at.x), short(l.at.y+baseline*l.size))
+	fmt.Fprintf(w, `<text x="%s" y="%s" textLength="%s" lengthAdjust="spacingAndGlyphs"`,
+		short(l.at.x), short(l.at.y+baseline*l.size), short(textWidth(l.text, l.size)))
 	if l.turn != 0 {
 		fmt.Fprintf(w, ` transform="rotate(%s %s %s)"`, short(-l.turn), short(l.at.x), short(l.at.y))
 	}

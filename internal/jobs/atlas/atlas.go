@@ -46,6 +46,8 @@ type Quantity struct {
 	Best, Mean, Std, Low, High, Prior []float64
 	// Ambiguous marks a strike that could as well be 90 degrees away.
 	Ambiguous bool
+	// Doubtful, unless nil, marks the groups whose strike is not to be taken at its word.
+	Doubtful []bool
 }
 
 // A Probability is that of a condition, after the data and, unless Prior is nil, before them.
@@ -164,13 +166,14 @@ func (a *Atlas) answer(c Census) string {
 	}
 	var clauses []string
 	for _, q := range a.leading() {
-		if s, ok := c.Across.Get(q.Name); ok && len(clauses) < 3 {
+		if s, ok := c.Across.Get(q.Name); ok && len(clauses) < 2 {
 			show := func(v float64) string { return result.WithUnit(result.Parameter{Std: s.Std}.Format(v), q.Unit) }
-			clauses = append(clauses, fmt.Sprintf("%s from %s to %s (median %s, each ±%s)", q.Name, show(s.Range[0]), show(s.Range[1]), show(s.Median), show(s.Std)))
+			clauses = append(clauses, fmt.Sprintf("%s has a median of %s, with %s of the groups from %s to %s and a typical error of %s",
+				q.Name, show(s.Median), result.Percent(a.Confidence), show(s.Range[0]), show(s.Range[1]), show(s.Std)))
 		}
 	}
 	if clauses != nil {
-		text += fmt.Sprintf(" In the middle %s of them, the means run: %s.", result.Percent(a.Confidence), strings.Join(clauses, "; "))
+		text += " Among them, " + strings.Join(clauses, "; ") + "."
 	}
 	if slices.ContainsFunc(a.Quantities, func(q Quantity) bool { return q.Ambiguous }) {
 		text += " Each strike could as well be 90° away."
@@ -182,7 +185,7 @@ func (a *Atlas) answer(c Census) string {
 				likely++
 			}
 		}
-		text += fmt.Sprintf(" “%s” is more likely than not in %s.", p.Name, result.Count(likely))
+		text += fmt.Sprintf(" “%s” is more likely than not in %s of them.", p.Name, result.Count(likely))
 	}
 	return text
 }

@@ -204,7 +204,13 @@ func (s sheet) probability(p Probability) figure.Figure {
 
 // strike shows directions as ticks over the crack density of the same set, if there is one, beside their rose diagram.
 func (s sheet) strike(q Quantity) figure.Figure {
-	rose := figure.Rose(q.Mean, q.Period)
+	trusted := slices.Clone(q.Mean)
+	for g, doubtful := range q.Doubtful {
+		if doubtful {
+			trusted[g] = math.NaN()
+		}
+	}
+	rose := figure.Rose(trusted, q.Period)
 	rose.X.Label = "mean " + q.Name
 	other := func(angles []float64) (turned []float64) {
 		for _, a := range angles {
@@ -214,11 +220,14 @@ func (s sheet) strike(q Quantity) figure.Figure {
 	}
 	const alternative = "the alternative, 90° away"
 	if q.Ambiguous {
-		bars := figure.Rose(other(q.Mean), q.Period).Bars[0]
+		bars := figure.Rose(other(trusted), q.Period).Bars[0]
 		bars.Label, bars.Colour = alternative, figure.Red
 		rose.Bars = append(rose.Bars, bars)
 	}
 	f := figure.Figure{Name: "map-" + q.Name, Title: "Estimates of " + q.Name, Caption: "The rose diagram counts the groups' means in sectors of 10°."}
+	if slices.Contains(q.Doubtful, true) {
+		f.Caption += " It leaves out doubtful strikes: those that are unconstrained, have a rival, or fit no better than chance."
+	}
 	switch {
 	case !s.planar:
 		f.Panels = []figure.Panel{s.intervals(q), rose}
@@ -232,18 +241,27 @@ func (s sheet) strike(q Quantity) figure.Figure {
 	owner := strings.TrimSuffix(q.Name, "strike")
 	if i := slices.IndexFunc(s.Quantities, func(o Quantity) bool { return o.Name == owner+"density" || o.Name == "azimuthal" }); i >= 0 && s.raster != nil {
 		p = s.mean(s.Quantities[i])
+		p.Scale.Min, p.Scale.Palette = 0, figure.Density
 	}
 	ticks := figure.Ticks{Label: fmt.Sprintf("mean, with a fan as wide as its %s interval", result.Percent(s.Confidence)), Colour: figure.Black}
 	groups := s.places.thinned()
+	doubtful := figure.Ticks{Label: "doubtful", Colour: figure.Orange}
 	for _, g := range groups {
-		ticks.X, ticks.Y, ticks.Angle = append(ticks.X, s.places.X[g]), append(ticks.Y, s.places.Y[g]), append(ticks.Angle, q.Mean[g])
-		ticks.Fan = append(ticks.Fan, stats.Period(q.Period).Width([2]float64{q.Low[g], q.High[g]})/2)
+		t := &ticks
+		if q.Doubtful != nil && q.Doubtful[g] {
+			t = &doubtful
+		}
+		t.X, t.Y, t.Angle = append(t.X, s.places.X[g]), append(t.Y, s.places.Y[g]), append(t.Angle, q.Mean[g])
+		t.Fan = append(t.Fan, stats.Period(q.Period).Width([2]float64{q.Low[g], q.High[g]})/2)
 	}
 	if len(groups) < len(s.Status) {
 		f.Caption += " Ticks are drawn for an even sample of the groups."
 	}
 	if q.Ambiguous {
 		p.Ticks = []figure.Ticks{{Label: alternative, X: ticks.X, Y: ticks.Y, Angle: other(ticks.Angle), Colour: figure.Red}}
+	}
+	if doubtful.X != nil {
+		p.Ticks = append(p.Ticks, doubtful)
 	}
 	p.Ticks = append(p.Ticks, ticks)
 	f.Panels = []figure.Panel{p, rose}

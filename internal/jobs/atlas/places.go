@@ -79,7 +79,11 @@ func (p Places) distinct() bool {
 // Longitude and latitude become kilometres from the middle of the survey.
 func (p Places) flattened(lines []figure.Line) (Places, []figure.Line) {
 	if p.Kind == Projected {
-		p.XName, p.YName = "easting, "+p.XName, "northing, "+p.YName
+		unit := " (m)"
+		if _, stated, ok := strings.Cut(p.XName, "("); ok {
+			unit = " (" + stated
+		}
+		p.XName, p.YName = "easting"+unit, "northing"+unit
 	}
 	if p.Kind != Geographic {
 		return p, lines

@@ -10,6 +10,7 @@ import (
 	"github.com/fissure/fissure/internal/jobs/atlas"
 	"github.com/fissure/fissure/internal/jobs/data"
 	"github.com/fissure/fissure/internal/jobs/problem"
+	"github.com/fissure/fissure/internal/jobs/summary"
 	"github.com/fissure/fissure/internal/result"
 )
 
@@ -30,6 +31,7 @@ func (j *job) finish(outcomes []outcome) (*result.Result, error) {
 		for _, e := range o.Estimates {
 			q := j.quantity(a, e)
 			q.Best[g], q.Mean[g], q.Std[g], q.Low[g], q.High[g] = e.Values[0], e.Values[1], e.Values[2], e.Values[3], e.Values[4]
+			q.Doubtful[g] = slices.Contains(e.Flags, result.Unconstrained) || slices.Contains(e.Flags, result.RivalPeaks) || summary.ByChance(o.Warnings)
 		}
 		j.enter(&probabilities, g, o.Probabilities)
 		j.enter(&scores, g, o.Scores)
@@ -84,7 +86,7 @@ func (j *job) quantity(a *atlas.Atlas, e estimate) *atlas.Quantity {
 		i, a.Quantities = len(a.Quantities), append(a.Quantities, atlas.Quantity{
 			Name: e.Name, Unit: e.Unit, Period: e.Period,
 			Derived: slices.ContainsFunc(j.problem.Derived, func(d problem.Derived) bool { return d.Name == e.Name }),
-			Best:    j.blank(), Mean: j.blank(), Std: j.blank(), Low: j.blank(), High: j.blank(),
+			Best:    j.blank(), Mean: j.blank(), Std: j.blank(), Low: j.blank(), High: j.blank(), Doubtful: make([]bool, len(j.groups)),
 		})
 	}
 	return &a.Quantities[i]

@@ -43,7 +43,7 @@ func Amended(p *problem.Problem, inner plan.Builder, amend func(*atlas.Atlas) []
 		return nil, p.Study.At("per").Errorf("per divides the rows of data, and the study has none; add data, or remove per")
 	}
 	var err error
-	if j.open, err = j.opened(); err != nil {
+	if j.open, err = Opened(p, j.groups); err != nil {
 		return nil, err
 	}
 	each, err := j.typical()
@@ -94,22 +94,22 @@ func (j *job) typical() (plan.Size, error) {
 	return plan.Size{}, first
 }
 
-// opened finds the groups that the study's key open names.
-func (j *job) opened() (map[int64]bool, error) {
-	study, open := j.problem.Study, map[int64]bool{}
+// Opened finds the groups that the study's key open names.
+func Opened(p *problem.Problem, groups []problem.Group) (map[int64]bool, error) {
+	study, open := p.Study, map[int64]bool{}
 	var errs diag.List
 	for _, name := range study.Open {
-		i := slices.IndexFunc(j.groups, func(g problem.Group) bool { return matches(g, name) })
+		i := slices.IndexFunc(groups, func(g problem.Group) bool { return matches(g, name) })
 		switch {
 		case i >= 0:
 			open[int64(i)] = true
 		case name.Text == "all":
-			for i := range j.groups {
+			for i := range groups {
 				open[int64(i)] = true
 			}
 		default:
 			var labels []string
-			for _, g := range j.groups[:min(len(j.groups), 1000)] {
+			for _, g := range groups[:min(len(groups), 1000)] {
 				labels = append(labels, label(g))
 			}
 			fix := diag.Suggest(name.Text, labels)
@@ -160,7 +160,10 @@ type estimate struct {
 var place = regexp.MustCompile(`^[^:]*:\d+: `)
 
 // gist returns the first clause of a message, which says what is wrong but not what to do.
-func gist(message string) string {
+func (j *job) gist(message string) string {
+	if strings.HasPrefix(message, j.problem.Study.Place.File+":") { // the study's line says nothing of the group
+		message = place.ReplaceAllString(message, "")
+	}
 	for _, end := range []string{"\n", "; ", ". "} {
 		message, _, _ = strings.Cut(message, end)
 	}
@@ -169,11 +172,7 @@ func gist(message string) string {
 
 func (j *job) keep(group int64, r *result.Result, err error) (outcome, error) {
 	if err != nil {
-		reason := gist(err.Error())
-		if strings.HasPrefix(reason, j.problem.Study.Place.File+":") { // the study's line says nothing of the group
-			reason = place.ReplaceAllString(reason, "")
-		}
-		return outcome{Failure: reason}, nil
+		return outcome{Failure: j.gist(err.Error())}, nil
 	}
 	s := r.Summary
 	o := outcome{Models: s.Models, Rejected: s.Rejected, Probabilities: s.Probabilities, Scores: s.Scores()}
@@ -196,7 +195,7 @@ func (j *job) keep(group int64, r *result.Result, err error) (outcome, error) {
 		}
 	}
 	for _, w := range s.Warnings {
-		o.Warnings = append(o.Warnings, gist(w))
+		o.Warnings = append(o.Warnings, j.gist(w))
 	}
 	if j.open[group] {
 		r.Summary.Name = strings.TrimPrefix(j.problem.Study.Name+": "+label(j.groups[group]), ": ")

@@ -140,7 +140,7 @@ func (p *plot) corner() figure.Figure {
 	} else {
 		f.Caption += "Contours bound the smallest regions that hold the stated probability. "
 	}
-	f.Caption += "Axes are cut to where the probability lies."
+	f.Caption += "Densities are relative to the peak of their panel, and axes are cut to where the probability lies."
 	if len(shown) < len(p.marginals) {
 		f.Caption += fmt.Sprintf(" These are %d of the %d quantities.", len(shown), len(p.marginals))
 	}
@@ -156,7 +156,7 @@ func (p *plot) pair(j joint, a, b *marginal) figure.Panel {
 	top := slices.Max(f.z)
 	panel := figure.Panel{
 		X: a.axis(wa), Y: b.axis(wb),
-		Scale: figure.Scale{Label: "probability density over the panel's peak", Max: 1, Palette: figure.Density},
+		Scale: figure.Scale{Label: "relative density", Max: 1, Palette: figure.Density},
 		Heat: &figure.Heat{X: f.x.values(f.x.at), Y: f.y.values(f.y.at),
 			Z: mapped(f.z, func(v float64) float64 { return math.Round(1000*v/top) / 1000 })},
 	}

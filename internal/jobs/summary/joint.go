@@ -103,8 +103,9 @@ func newJoint(p Pair, a, b *marginal, x, y window, confidence, threshold float64
 	}
 
 	f = j.density
-	for _, m := range []*marginal{b, a} {
-		f = f.smoothed(m).transposed()
+	coarse := b.gridded() && f.breadth() < coarseWidth || a.gridded() && f.transposed().breadth() < coarseWidth
+	if !coarse {
+		f = f.smoothed(b).transposed().smoothed(a).transposed()
 	}
 	areas := f.areas()
 	masses := make([]float64, len(areas))
@@ -112,9 +113,30 @@ func newJoint(p Pair, a, b *marginal, x, y window, confidence, threshold float64
 		masses[k] = f.z[k] * area
 	}
 	for _, c := range levels(confidence) {
-		j.regions = append(j.regions, region{c, f.contours(stats.Level(masses, areas, c))})
+		outlined, level := f, stats.Level(masses, areas, c)
+		if coarse { // nothing is known between the nodes, so the line runs halfway between those inside and those outside
+			outlined.z = mapped(f.z, func(v float64) float64 { return math.Copysign(1, v*(1+1e-9)-level) })
+			level = 0
+		}
+		j.regions = append(j.regions, region{c, outlined.contours(level)})
 	}
 	return j
+}
+
+// breadth is the standard deviation along y at a fixed x, in steps. It is small for a ridge that the grid does not resolve.
+func (f field) breadth() float64 {
+	steps := make([]float64, len(f.y.at))
+	for i := range steps {
+		steps[i] = float64(i)
+	}
+	var sum, total float64
+	for run := range slices.Chunk(f.z, len(steps)) {
+		_, std := stats.Moments(steps, run, stats.Linear)
+		for _, v := range run {
+			sum, total = sum+v*std*std, total+v
+		}
+	}
+	return math.Sqrt(sum / total)
 }
 
 // levels are the probabilities of the highest-density regions that are drawn.
@@ -131,7 +153,7 @@ func (f field) smoothed(m *marginal) field {
 	if m.gridded() {
 		parts := min(max(72/n, 1), 11) | 1
 		return f.alongY(f.y.finer(parts), func(run []float64) []float64 {
-			return f.y.interpolate(run, parts, m.width >= hiddenWidth)
+			return f.y.interpolate(run, parts, true)
 		})
 	}
 	if !m.Binned {

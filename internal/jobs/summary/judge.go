@@ -181,7 +181,7 @@ func warn(s *result.Summary, marginals []*marginal) {
 	}
 	if coarse := found[result.Coarse]; coarse != nil {
 		s.Warn("The grid is too coarse for %s: the posterior is narrower than a step. Intervals then reflect the step, and those "+
-			"of other parameters may be too narrow. Use smaller steps, or `refine`.", names(coarse, "and"))
+			"of other parameters may be too narrow. Use smaller steps, or refine.", names(coarse, "and"))
 	}
 	if loose := found[result.Unconstrained]; loose != nil {
 		s.Warn("The data leave %s unconstrained: the result says little more than the range or prior in the study.", names(loose, "and"))

@@ -68,7 +68,7 @@ func New(p *problem.Problem, post Posterior, detail plan.Detail) (*result.Result
 		r.Marginals = append(r.Marginals, result.Marginal{Name: m.Name, Values: m.Values, Probability: m.Probability})
 	}
 	s.Answer = answer(shown, s, len(p.Tables) > 0, len(p.Study.Rock.Fractures))
-	if fit != nil && slices.ContainsFunc(fit.Warnings, func(w string) bool { return strings.Contains(w, "no better than chance") }) {
+	if ByChance(s.Warnings) {
 		s.Answer = "Some of the data are fitted no better than chance, so read the warnings before you trust this. " + s.Answer
 	}
 	if detail == plan.Brief {
@@ -83,6 +83,11 @@ func New(p *problem.Problem, post Posterior, detail plan.Detail) (*result.Result
 		r.Tables = append(r.Tables, Predictions(p, fit.Predictions))
 	}
 	return r, nil
+}
+
+// ByChance reports whether warnings say that some data are fitted no better than chance.
+func ByChance(warnings []string) bool {
+	return slices.ContainsFunc(warnings, func(w string) bool { return strings.Contains(w, "no better than chance") })
 }
 
 // named gives one model's parameters and derived quantities their names.

@@ -167,3 +167,18 @@ func TestContoursAreTheEllipsesOfAGaussianAcrossNorth(t *testing.T) {
 		}
 	}
 }
+
+func TestARidgeThatTheGridDoesNotResolveIsOutlinedWhole(t *testing.T) {
+	a := densityAxis(bell(0.06, 0.015, 0))
+	var p Pair
+	for i, x := range a.Values {
+		for _, y := range a.Values {
+			p.Probability = append(p.Probability, a.Probability[i]*bell(x+0.0002*float64(i%3), 0.0003, 0)(y))
+		}
+	}
+	m := newMarginal(a, 0.9)
+	lines := newJoint(p, m, m, m.window(0), m.window(0), 0.9, 0).regions[0].lines
+	if len(lines) != 1 || slices.Min(lines[0].X) > 0.04 || slices.Max(lines[0].X) < 0.08 {
+		t.Errorf("got %v", lines)
+	}
+}
