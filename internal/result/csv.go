@@ -14,6 +14,7 @@ import (
 // gives an empty cell. Text that a spreadsheet would run as a formula gets an apostrophe in front.
 func (t *Table) CSV() []byte {
 	var b bytes.Buffer
+	b.Grow(t.Rows() * len(t.Columns) * 19) // room for every digit, since growing is what a large table costs most
 	w := csv.NewWriter(&b)
 	row := make([]string, len(t.Columns))
 	for j, c := range t.Columns {

@@ -6,6 +6,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"unicode/utf8"
 )
@@ -15,10 +16,16 @@ func npz(arrays []Array) ([]byte, error) {
 	const firstDay = 1<<5 | 1 // 1 January 1980, in the date format of zip
 	var b bytes.Buffer
 	var names Namer
-	z := zip.NewWriter(&b)
+	size := 0
 	for _, a := range arrays {
-		content, err := a.npy()
-		if err != nil {
+		size += 512 + 8*len(a.Data) + 32*len(a.Text)
+	}
+	b.Grow(size)
+	z := zip.NewWriter(&b)
+	var content []byte
+	for _, a := range arrays {
+		var err error
+		if content, err = a.npy(content[:0]); err != nil {
 			return nil, err
 		}
 		header := &zip.FileHeader{Name: names.Name(a.Name) + ".npy"}
@@ -35,8 +42,8 @@ func npz(arrays []Array) ([]byte, error) {
 	return b.Bytes(), err
 }
 
-// npy encodes the array in version 1.0 of NumPy's format. Text is of fixed width, which loads without pickle.
-func (a Array) npy() ([]byte, error) {
+// npy appends the array in version 1.0 of NumPy's format. Text is of fixed width, which loads without pickle.
+func (a Array) npy(b []byte) ([]byte, error) {
 	n, kind, width := len(a.Data), "<f8", 1
 	if a.Text != nil {
 		for _, s := range a.Text {
@@ -59,7 +66,7 @@ func (a Array) npy() ([]byte, error) {
 	header += strings.Repeat(" ", align-1-(len(magic)+2+len(header))%align) + "\n"
 
 	le := binary.LittleEndian
-	b := append(make([]byte, 0, 4*align+8*n), magic...)
+	b = append(slices.Grow(b, 4*align+8*n), magic...)
 	b = append(le.AppendUint16(b, uint16(len(header))), header...)
 	for _, v := range a.Data {
 		if math.IsNaN(v) {

@@ -79,7 +79,7 @@ func TestTheAmbiguityIsStatedUnlessTheStudySettlesIt(t *testing.T) {
 
 func TestIntervalsHoldTheTruthNineTimesInTen(t *testing.T) {
 	const bins = 1000
-	for _, size := range []float64{1, 0.2} { // the swing is some 14 and 3 standard errors
+	for _, size := range []float64{1, 0.2} {
 		groups := run(t, "per: bin\nstrike_at: maximum\nbootstrap: 200", picks(bins, size, 0, 0.003)).Table("groups")
 		for name, truth := range map[string]float64{"strike": 175, "azimuthal": swingAt40(size, 0), "near": 0.1, "far": reflection(40, 0, 0, 0)} {
 			held := 0
