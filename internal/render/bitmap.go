@@ -9,6 +9,7 @@ import (
 	"image/color"
 	"image/draw"
 	"math"
+	"sync"
 
 	"golang.org/x/image/vector"
 )
@@ -23,12 +24,23 @@ type bitmap struct {
 	coverage      []byte
 }
 
+// bitmaps saves asking the system for fresh memory for each figure, which costs more than painting it.
+var bitmaps = sync.Pool{New: func() any { return new(bitmap) }}
+
 // PNG returns the drawing at 300 dots to the inch, or fewer if it is larger than a page.
 func (d *Drawing) PNG() []byte {
 	const mostPixels = 7e6
-	b := &bitmap{scale: min(300.0/72, math.Sqrt(mostPixels/(d.size.x*d.size.y)))}
+	b := bitmaps.Get().(*bitmap)
+	defer bitmaps.Put(b)
+	b.scale = min(300.0/72, math.Sqrt(mostPixels/(d.size.x*d.size.y)))
 	b.width, b.height = int(math.Ceil(d.size.x*b.scale)), int(math.Ceil(d.size.y*b.scale))
-	b.pixels = bytes.Repeat([]byte{255}, 3*b.width*b.height)
+	if need := max(3*b.width*b.height, 2*mostPixels); need > cap(b.pixels) {
+		b.pixels = make([]byte, 0, need)
+	}
+	b.pixels = b.pixels[:0]
+	for white := bytes.Repeat([]byte{255}, 3*b.width); len(b.pixels) < 3*b.width*b.height; {
+		b.pixels = append(b.pixels, white...)
+	}
 	d.content.paint(b)
 	return b.encode()
 }
