@@ -86,9 +86,9 @@ const (
 	// The errors blur a row of such cells into a density with a ripple of 1%.
 	fine = 0.45
 	// planning is the number of samples from which the cuts are chosen, and fewest those in a cell worth cutting.
-	planning, fewest = 8192, 16
+	planning, fewest = 32768, 8
 	// mostCells is the limit for a node, for each attribute.
-	mostCells = 128
+	mostCells = 256
 )
 
 // A compressor turns a stream of samples into cells, in bounded memory. It cuts the first samples in two
@@ -118,9 +118,6 @@ func (c *compressor) add(attributes, extras []float64) {
 	if c.roots != nil {
 		c.file(attributes, extras)
 		return
-	}
-	if c.held == nil {
-		c.held = make([]float64, 0, planning*(c.dimensions+c.extras))
 	}
 	if c.held = append(append(c.held, attributes...), extras...); len(c.held) == planning*(c.dimensions+c.extras) {
 		c.cut()

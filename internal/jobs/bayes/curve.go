@@ -4,7 +4,7 @@ import "math"
 
 // A curve is a density of the mapped parameter whose logarithm is straight between the nodes.
 // A maximum-entropy prior is exactly that, and so, nearly, is a posterior that piles up against a bound.
-// For a Gaussian the error repeats from node to node, and so leaves the moments alone.
+// The probability of each interval is corrected for the curvature that this leaves out.
 type curve struct {
 	nodes []float64
 	log   []float64 // at the nodes, in any scale; the caller fills it
@@ -47,14 +47,34 @@ func (c *curve) integrate() bool {
 			var mass float64
 			mass, c.first[i-1], c.second[i-1] = exponential(before, density, c.log[i]-c.log[i-1])
 			c.mass[i-1] = mass * (c.nodes[i] - c.nodes[i-1])
-			total += c.mass[i-1]
 		}
 		before = density
+	}
+	for i, mass := range c.mass {
+		if mass > 0 {
+			// The true logarithm bulges from its chord by -t (1 - t) h² (ln p)″ / 2.
+			width := c.nodes[i+1] - c.nodes[i]
+			bulge := -(c.first[i] - c.second[i]) * width * width * (c.curvature(i) + c.curvature(i+1)) / 4
+			bulge = min(max(bulge, -0.3), 0.3)
+			c.mass[i] *= 1 + bulge*(1+bulge/2)
+			total += c.mass[i]
+		}
 	}
 	for i := range c.mass {
 		c.mass[i] /= total
 	}
 	return true
+}
+
+// curvature is the second derivative of the logarithm at a node, or 0 where the density ends.
+func (c *curve) curvature(i int) float64 {
+	i = min(max(i, 1), len(c.mass)-1)
+	x, y := c.nodes[i-1:i+2], c.log[i-1:i+2]
+	if y[0] == nothing || y[1] == nothing || y[2] == nothing {
+		return 0
+	}
+	left, right := x[1]-x[0], x[2]-x[1]
+	return 2 * ((y[2]-y[1])*left - (y[1]-y[0])*right) / (left * right * (left + right))
 }
 
 // exponential integrates over t in [0, 1] a density that goes from a to b = a exp(rise).
