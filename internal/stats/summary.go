@@ -177,7 +177,14 @@ func Level(probabilities, sizes []float64, confidence float64) float64 {
 			total += p
 		}
 	}
-	slices.SortStableFunc(cells, func(a, b ranked) int { return cmp.Compare(b.density, a.density) })
+	slices.SortFunc(cells, func(a, b ranked) int {
+		if a.density > b.density {
+			return -1
+		} else if a.density < b.density {
+			return 1
+		}
+		return 0
+	})
 	level, held := 0.0, 0.0
 	for _, c := range cells {
 		if held >= confidence*total {

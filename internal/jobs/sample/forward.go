@@ -64,6 +64,8 @@ type drawer struct {
 	source    random.Source
 	columns   [][]float64 // of the last batch's physical rocks, by quantity
 	totals
+	// half, if 1 or 2, keeps the draws to the even or to the odd samples of well logs.
+	half int
 }
 
 // totals are what is counted besides the quantities.
@@ -82,14 +84,21 @@ func (t *totals) add(more totals) {
 
 func newDrawer(p *problem.Problem, source random.Source) *drawer {
 	e := p.NewEvaluator()
-	return &drawer{p, e, source, columns(p, e.In, e.Derived), totals{Met: make([]int64, len(p.Conditions))}}
+	return &drawer{p, e, source, columns(p, e.In, e.Derived), totals{Met: make([]int64, len(p.Conditions))}, 0}
 }
 
 // draw draws n rocks, and returns how many of them are physical. Those come first in the columns.
 func (d *drawer) draw(n int) int {
 	e := d.evaluator
 	for i := range e.In {
-		d.problem.Parameters[i].Prior.Draw(&d.source, e.In[i][:n])
+		q := &d.problem.Parameters[i]
+		q.Prior.Draw(&d.source, e.In[i][:n])
+		if q.Row && d.half > 0 && logRows(*q) > 1 {
+			choices := (logRows(*q) + 2 - d.half) / 2
+			for lane := range n {
+				e.In[i][lane] = float64(2*d.source.IntN(choices) + d.half - 1)
+			}
+		}
 	}
 	e.Evaluate(n)
 	d.Models += int64(n)
@@ -130,10 +139,21 @@ func (d *drawer) collect(ctx context.Context, want int, limit int64) ([]codec.Fl
 }
 
 // Draws returns n physical rocks of a problem without data, by the columns of its Quantities,
-// or fewer if nearly all are impossible.
-func Draws(ctx context.Context, p *problem.Problem, source random.Source, n int) ([][]float64, error) {
-	draws, err := newDrawer(p, source).collect(ctx, n, 100*int64(n))
-	return plain(draws), err
+// or fewer if nearly all are impossible. The first half and the second share no sample of a well log,
+// so that what is learnt from one can be tried on the other.
+func Draws(p *problem.Problem, source random.Source, n int) [][]float64 {
+	d := newDrawer(p, source)
+	var halves [2][]codec.Floats
+	for i := range halves {
+		d.half, d.Models = i+1, 0
+		halves[i], _ = d.collect(context.Background(), n/2, 50*int64(n)) // only a context's end is an error
+	}
+	draws := make([][]float64, len(d.columns))
+	for i := range draws {
+		size := min(len(halves[0][i]), len(halves[1][i]))
+		draws[i] = append(halves[0][i][:size], halves[1][i][:size]...)
+	}
+	return draws
 }
 
 func plain(stored []codec.Floats) [][]float64 {

@@ -72,20 +72,18 @@ data: [{kind: splitting, file: rays.csv, errors: {fast: 6, dvs: 0.2}}]
 	}
 }
 
-// Amplitudes leave the strike open by 90 degrees when the fill and the host are not known.
+// C45 is the same for strikes mirrored about 45 degrees, and a loose C44 only leans to one of them.
 func TestTwoPeaksMatchAFineGrid(t *testing.T) {
 	const study = `
 rock:
-  overburden: {vp: 3700, vs: 1980, rho: 2480}
-  host: {vp: {from: 4700, to: 4950, count: 41}, vs: 2700, rho: 2600}
+  host: {vp: 4500, vs: {from: 2500, to: 2700, count: 61}, rho: 2500}
   fractures:
-    set: {model: penny, strike: {from: 0, to: 178, step: 2}, density: {from: 0, to: 0.12, count: 41}, fluid: {from: 0, to: 1, count: 31}}
-truth: {host.vp: 4800, set.strike: 30, set.density: 0.06, set.fluid: 0.7}
+    set: {model: penny, strike: {from: 0, to: 179.5, step: 0.5}, density: {from: 0, to: 0.12, count: 121}}
 data:
-  - kind: reflectivity
-    survey: {azimuth: {from: 0, to: 165, step: 15}, incidence: {from: 4, to: 16, step: 2}}
-    errors: {amplitude: 0.002}
-probabilities: {first: set.strike < 75.5}
+  - kind: stiffness
+    values: {vs1: 2600, vs2: 2430, c45: 0.7 GPa, c44: 16.2 GPa}
+    errors: {vs1: 5, vs2: 5, c45: 0.03 GPa, c44: 0.8 GPa}
+probabilities: {first: set.strike < 45}
 `
 	sampled := studytest.Run(t, New, studytest.Problem(t, study+"method: sample\n"))
 	gridded := studytest.Run(t, grid.New, studytest.Problem(t, study+"method: grid\n"))

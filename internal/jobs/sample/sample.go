@@ -30,16 +30,22 @@ func New(p *problem.Problem, detail plan.Detail) (plan.Method, error) {
 // then the derived quantities.
 func Quantities(p *problem.Problem) []tally.Quantity {
 	var all []tally.Quantity
+	grain := 0
 	for _, q := range p.Parameters {
 		if !q.Row {
 			all = append(all, tally.Quantity{Name: q.Name, Unit: q.Unit, Period: stats.Period(q.Period), Prior: q.Prior})
+		} else if grain == 0 || logRows(q) < grain {
+			grain = logRows(q)
 		}
 	}
 	for _, q := range p.Derived {
-		all = append(all, tally.Quantity{Name: q.Name, Unit: q.Unit, Period: stats.Period(q.Period), Derived: true})
+		all = append(all, tally.Quantity{Name: q.Name, Unit: q.Unit, Period: stats.Period(q.Period), Derived: true, Grain: grain})
 	}
 	return all
 }
+
+// logRows is the number of samples in the well log that a parameter indexes.
+func logRows(row problem.Parameter) int { return len(row.Axis) }
 
 // columns picks those of the Quantities.
 func columns(p *problem.Problem, parameters, derived [][]float64) (picked [][]float64) {

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/fissure/fissure/internal/jobs/tally"
 	"github.com/fissure/fissure/internal/stats"
 )
 
@@ -19,19 +20,18 @@ type Confusion struct {
 	Pairwise [][]float64 `json:"pairwise"`
 }
 
-// A classifier assigns a rock to the scenario that is most frequent in its cell. The cells are learnt
-// from one half of the draws and tried on the other, so that chance does not pass for a difference.
-
 // cellsAcross is the number of cells along each attribute of a pair. One attribute alone gets four times as many.
 const cellsAcross = 32
 
-// confuse tries attributes, given as draws by attribute and scenario.
+// confuse tries attributes, given as draws by attribute and scenario. A rock goes to the scenario that is
+// most frequent in its cell. The frequencies are learnt from one half of the draws and tried on
+// the other, so that chance does not pass for a difference.
 func confuse(attributes ...[][]float64) Confusion {
 	scenarios, across := len(attributes[0]), 4*cellsAcross
 	if len(attributes) == 2 {
 		attributes, across = [][][]float64{attributes[0], straighten(attributes[0], attributes[1])}, cellsAcross
 	}
-	cells, count := make([][]int, scenarios), 1
+	cells, count, width := make([][]int, scenarios), 1, 1
 	for _, draws := range attributes {
 		edges := equalShares(draws, across)
 		for s, values := range draws {
@@ -42,24 +42,39 @@ func confuse(attributes ...[][]float64) Confusion {
 				cells[s][i] = cells[s][i]*(len(edges)+1) + sort.SearchFloat64s(edges, v)
 			}
 		}
-		count *= len(edges) + 1
+		width = len(edges) + 1
+		count *= width
 	}
+	// Each half takes both parts, in cells that lie end to end.
 	learnt, tried := make([][]float64, scenarios), make([][]float64, scenarios)
 	for s, all := range cells {
-		learnt[s], tried[s] = shares(all[:len(all)/2], count), shares(all[len(all)/2:], count)
+		first, second := shares(all[:len(all)/2], count), shares(all[len(all)/2:], count)
+		learnt[s], tried[s] = slices.Concat(first, second), slices.Concat(second, first)
+		stats.Normalize(tried[s])
 	}
-	c := Confusion{Matrix: classify(learnt, tried)}
-	for i := range scenarios {
-		c.Error += (1 - c.Matrix[i][i]) / float64(scenarios)
-		c.Pairwise = append(c.Pairwise, make([]float64, scenarios))
-		c.Pairwise[i][i] = 0.5
-		for j := range i {
-			m := classify([][]float64{learnt[i], learnt[j]}, [][]float64{tried[i], tried[j]})
-			wrong := min((m[0][1]+m[1][0])/2, 0.5)
-			c.Pairwise[i][j], c.Pairwise[j][i] = wrong, wrong
+	c := Confusion{Error: math.Inf(1)}
+	for range scenarios {
+		c.Pairwise = append(c.Pairwise, slices.Repeat([]float64{0.5}, scenarios))
+	}
+	// The few samples of a well log leave most cells empty, so ever smoother frequencies get their turn.
+	for _, passes := range []int{0, 1, 3, 8, 20} {
+		for s := range learnt {
+			tally.Blur(learnt[s][:count], width, passes)
+			tally.Blur(learnt[s][count:], width, passes)
+		}
+		matrix, wrong := classify(learnt, tried), 0.0
+		for i := range scenarios {
+			wrong += max(1-matrix[i][i], 0) / float64(scenarios)
+			for j := range i {
+				m := classify([][]float64{learnt[i], learnt[j]}, [][]float64{tried[i], tried[j]})
+				c.Pairwise[i][j] = min((m[0][1]+m[1][0])/2, c.Pairwise[i][j])
+				c.Pairwise[j][i] = c.Pairwise[i][j]
+			}
+		}
+		if wrong < c.Error-1e-12 {
+			c.Error, c.Matrix = wrong, matrix
 		}
 	}
-	c.Error = max(c.Error, 0)
 	return c
 }
 

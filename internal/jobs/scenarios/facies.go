@@ -2,7 +2,6 @@ package scenarios
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"slices"
 	"strings"
@@ -25,38 +24,32 @@ const (
 // An attribute is a quantity that every scenario has.
 type attribute struct {
 	tally.Quantity
-	draws [][]float64 // by scenario
+	draws  [][]float64 // by scenario
+	grains []int       // likewise
 }
 
 // attributes draws the study's derived quantities or, if it has none, whatever the scenarios share.
-func (c comparison) attributes(ctx context.Context) (shared []attribute, err error) {
-	study := c.problems[0].Study
+func (c comparison) attributes() (shared []attribute) {
 	for _, q := range sample.Quantities(c.problems[0]) {
-		if _, asked := study.Derive.Get(q.Name); asked || len(study.Derive) == 0 {
+		if c.compared(q.Name) {
 			q.Prior = nil // differs between scenarios
 			shared = append(shared, attribute{Quantity: q})
 		}
 	}
 	for s, p := range c.problems {
-		draws, err := sample.Draws(ctx, p, random.New(p.Seed, "confusion", int64(s)), comparedDraws)
-		if err != nil {
-			return nil, err
-		}
+		draws := sample.Draws(p, random.New(p.Seed, "confusion", int64(s)), comparedDraws)
 		for i, q := range sample.Quantities(p) {
 			if k := slices.IndexFunc(shared, func(a attribute) bool { return a.Name == q.Name }); k >= 0 && len(draws[i]) >= 100 {
-				shared[k].draws = append(shared[k].draws, draws[i])
+				shared[k].draws, shared[k].grains = append(shared[k].draws, draws[i]), append(shared[k].grains, q.Grain)
 			}
 		}
 	}
-	return slices.DeleteFunc(shared, func(a attribute) bool { return len(a.draws) < len(c.problems) }), nil
+	return slices.DeleteFunc(shared, func(a attribute) bool { return len(a.draws) < len(c.problems) })
 }
 
 // tellApart tries each attribute and each pair of them as a way to tell the scenarios apart.
-func (c comparison) tellApart(ctx context.Context, r *result.Result) error {
-	attributes, err := c.attributes(ctx)
-	if err != nil {
-		return err
-	}
+func (c comparison) tellApart(r *result.Result) error {
+	attributes := c.attributes()
 	if len(attributes) == 0 || len(c.names) < 2 {
 		r.Summary.Answer = "There is nothing to compare. Give two scenarios or more, and name the attributes under derive."
 		return nil

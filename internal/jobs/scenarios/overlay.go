@@ -13,7 +13,7 @@ import (
 )
 
 // overlay draws the scenarios' marginals over one another, for each quantity that at least two have.
-func overlay(names []string, results []result.Result) []figure.Figure {
+func overlay(names []string, results []result.Result, wanted func(name string) bool) []figure.Figure {
 	f := figure.Figure{
 		Name: "scenarios", Title: "The scenarios side by side",
 		Caption: "Probability densities of each scenario. A dashed line marks a value that does not vary.",
@@ -21,7 +21,7 @@ func overlay(names []string, results []result.Result) []figure.Figure {
 	var drawn []string
 	for _, r := range results {
 		for _, e := range r.Summary.Parameters {
-			if slices.Contains(drawn, e.Name) {
+			if slices.Contains(drawn, e.Name) || !wanted(e.Name) {
 				continue
 			}
 			drawn = append(drawn, e.Name)
@@ -64,6 +64,7 @@ func densities(name string, first result.Parameter, names []string, results []re
 		for _, p := range points {
 			peak = max(peak, p[1])
 		}
+		panel.Y.Max = max(panel.Y.Max, 1.05*peak)
 		visible := func(p [2]float64) bool { return p[1] > 1e-4*peak }
 		from, to := max(slices.IndexFunc(points, visible)-1, 0), len(points)
 		for to > from+2 && !visible(points[to-2]) {
@@ -101,7 +102,7 @@ func joints(names []string, attributes []attribute, confidence float64) []figure
 	for s, name := range names {
 		draws := make([][]float64, len(attributes))
 		for i, a := range attributes {
-			draws[i] = a.draws[s]
+			draws[i], quantities[i].Grain = a.draws[s], a.grains[s]
 		}
 		d, colour := tally.Of(quantities, draws, confidence, true), figure.Series(s)
 		for b := 1; b <= side; b++ {

@@ -6,7 +6,6 @@
 package scenarios
 
 import (
-	"context"
 	"fmt"
 	"slices"
 
@@ -121,15 +120,14 @@ func (c comparison) finish(results []result.Result) (*result.Result, error) {
 		}
 	}
 	if c.detail == plan.Full {
-		r.Figures = overlay(c.names, results)
+		r.Figures = overlay(c.names, results, c.compared)
 	}
 	var err error
 	if len(c.problems[0].Tables) > 0 {
 		c.weigh(r, results, section)
 	} else {
 		c.sideBySide(r, results)
-		// Result has no context to give, and this takes a fraction of a second.
-		err = c.tellApart(context.Background(), r)
+		err = c.tellApart(r)
 	}
 	if err != nil {
 		return nil, err
@@ -143,11 +141,19 @@ func (c comparison) finish(results []result.Result) (*result.Result, error) {
 	return r, r.Summary.Add("scenarios", section)
 }
 
+// compared reports whether a quantity is set side by side. A study without data that derives
+// attributes is about those, and not about the distributions that it gave.
+func (c comparison) compared(name string) bool {
+	p := c.problems[0]
+	_, derived := p.Study.Derive.Get(name)
+	return derived || len(p.Study.Derive) == 0 || len(p.Tables) > 0
+}
+
 // sideBySide lists every scenario's quantities in the summary, each under the scenario's name and its own.
 func (c comparison) sideBySide(r *result.Result, results []result.Result) {
 	for i, name := range c.names {
 		for _, e := range results[i].Summary.Parameters {
-			if c.problems[i].Index(e.Name) < 0 || len(c.problems[i].Tables) > 0 {
+			if c.compared(e.Name) {
 				r.Summary.Parameters.Set(name+"."+e.Name, e.Value)
 			}
 		}

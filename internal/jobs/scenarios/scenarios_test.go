@@ -1,6 +1,7 @@
 package scenarios
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -123,4 +124,23 @@ truth: {a.strike: 30, a.density: 0.08, b.density: `
 			t.Errorf("with a second set of %s: %q, %q", density, r.Summary.Answer, r.Summary.Warnings)
 		}
 	}
+}
+
+// A trace of cracks moves every sample of the log off itself, yet nobody could see it in a new rock.
+func TestSamplesOfALogAreNotLearntByHeart(t *testing.T) {
+	well, source := "depth (m),vp (m/s),vs (m/s),rho (kg/m3)\n", random.New(1, "well")
+	for i := range 200 {
+		well += fmt.Sprintf("%d,%.0f,%.0f,2500\n", 2000+i, 5000+200*source.Normal(), 2600+100*source.Normal())
+	}
+	r := studytest.Run(t, around(sample.New), studytest.Problem(t, `
+rock:
+  host: {log: well.csv}
+  fractures:
+    cracks: {model: hudson, orientation: random, density: {uniform: [0, 0.002]}}
+scenarios: {whole: {fractures: null}, cracked: {}}
+derive: {p: vp0, s: vs1}
+method: sample
+samples: 1000
+`, "well.csv", well))
+	near(t, "least confusion", section[[]Confusion](t, r, "confusion")[0].Error, 0.5, 0.1) // 200 samples measure it to 0.03
 }

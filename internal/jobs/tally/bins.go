@@ -26,6 +26,9 @@ type Quantity struct {
 	Period     stats.Period
 	Derived    bool
 	Prior      prior.Prior // nil if unknown
+	// Grain, if not zero, is the number of measured values on which the draws rest, as the samples of
+	// a well log are. However many the draws, they show no finer detail than so few can.
+	Grain int
 }
 
 // A Layout says how draws are counted.
@@ -112,6 +115,9 @@ func choose(q Quantity, draws []float64, confidence float64) Bins {
 		low, high = least, greatest
 	}
 	margin := (high - low) * (0.02 + 0.5/math.Sqrt(float64(len(x))))
+	if q.Grain > 0 {
+		margin += 0.1 * (high - low)
+	}
 	b.Low, b.High = max(least-margin, low-0.4*(high-low)), min(greatest+margin, high+0.4*(high-low))
 	if least >= 0 && !b.Log && period == 0 {
 		b.Low = max(b.Low, 0)

@@ -1,6 +1,7 @@
 package tally
 
 import (
+	"encoding/binary"
 	"errors"
 
 	"github.com/fissure/fissure/internal/lanes"
@@ -46,7 +47,7 @@ func add[T int64 | float64](dst, more []T) {
 }
 
 // block is the number of draws whose bins are noted before the pairs are counted. Counting one pair
-// at a time over many draws keeps its histogram in the first-level cache.
+// at a time over many draws keeps its histogram in the first-level cache, and in 16 bits.
 const block = 1 << 15
 
 // A Counter counts draws, on one goroutine.
@@ -113,23 +114,31 @@ func countFine(counts *[fineBins]int64, coarse []uint8, places []float64) {
 func (c *Counter) countPairs() {
 	const cells = coarseBins * coarseBins
 	for k, pair := range c.layout.Pairs {
-		countJoint((*[cells]int64)(c.tally.Joint[k*cells:]), c.coarse[pair[0]][:c.waiting], c.coarse[pair[1]][:c.waiting])
+		var counts [cells]uint16
+		a, b := c.coarse[pair[0]][:c.waiting], c.coarse[pair[1]][:c.waiting]
+		for ; len(a) >= 8 && len(b) >= 8; a, b = a[8:], b[8:] {
+			// The cells of eight draws are worked out at once, in 16 bits each.
+			const lowBytes = 0x00ff00ff00ff00ff
+			x, y := binary.LittleEndian.Uint64(a), binary.LittleEndian.Uint64(b)
+			even, odd := x&lowBytes*coarseBins|y&lowBytes, x>>8&lowBytes*coarseBins|y>>8&lowBytes
+			counts[even%cells]++
+			counts[odd%cells]++
+			counts[even>>16%cells]++
+			counts[odd>>16%cells]++
+			counts[even>>32%cells]++
+			counts[odd>>32%cells]++
+			counts[even>>48%cells]++
+			counts[odd>>48%cells]++
+		}
+		for i := range a {
+			counts[int(a[i])*coarseBins+int(b[i])]++
+		}
+		joint := c.tally.Joint[k*cells:][:cells]
+		for i := range counts {
+			joint[i] += int64(counts[i])
+		}
 	}
 	c.waiting = 0
-}
-
-func countJoint(counts *[coarseBins * coarseBins]int64, a, b []uint8) {
-	cell := func(x, y uint8) uint { return (uint(x)*coarseBins + uint(y)) % uint(len(counts)) }
-	for len(a) >= 4 && len(b) >= 4 {
-		counts[cell(a[0], b[0])]++
-		counts[cell(a[1], b[1])]++
-		counts[cell(a[2], b[2])]++
-		counts[cell(a[3], b[3])]++
-		a, b = a[4:], b[4:]
-	}
-	for i := range a {
-		counts[cell(a[i], b[i])]++
-	}
 }
 
 // Tally returns all that has been counted.

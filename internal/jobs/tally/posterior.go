@@ -56,7 +56,7 @@ func (l Layout) Distribution(quantities []Quantity, t *Tally, confidence float64
 		if !b.constant() {
 			s = stats.OfAxis(b.centres(fineBins), t.marginal(i, fineBins), q.Period, confidence)
 			a.Values = b.centres(shownBins)
-			a.Probability = histogram{counts: t.marginal(i, shownBins), width: shownBins, closedAlong: b.closed()}.smooth()
+			a.Probability = histogram{counts: t.marginal(i, shownBins), width: shownBins, closedAlong: b.closed(), grain: q.Grain}.smooth()
 		}
 		if !b.closed() {
 			s.Mean, s.Std = q.Period.Wrap(b.Centre+shift), spread[i]
@@ -85,7 +85,7 @@ func (l Layout) Distribution(quantities []Quantity, t *Tally, confidence float64
 	const cells = coarseBins * coarseBins
 	for k, pair := range l.Pairs {
 		a, b, r := pair[0], pair[1], 0.0
-		h := histogram{make([]float64, cells), coarseBins, l.Bins[a].closed(), l.Bins[b].closed()}
+		h := histogram{make([]float64, cells), coarseBins, l.Bins[a].closed(), l.Bins[b].closed(), max(quantities[a].Grain, quantities[b].Grain)}
 		for i, count := range t.Joint[k*cells:][:cells] {
 			h.counts[i] = float64(count)
 		}

@@ -3,6 +3,8 @@ package tally
 import (
 	"math"
 	"slices"
+
+	"github.com/fissure/fissure/internal/stats"
 )
 
 // A histogram has counts in rows of cells; one row makes it 1-D.
@@ -11,6 +13,7 @@ type histogram struct {
 	width        int  // cells in a row
 	closedAcross bool // whether the last row is next to the first
 	closedAlong  bool // and the last cell of a row to its first
+	grain        int  // as in Quantity
 }
 
 // smooth returns the counts blurred by as many passes of the kernel (1, 2, 1)/4 as least-squares
@@ -18,6 +21,9 @@ type histogram struct {
 // next to none, and narrow peaks or ridges no more than they can bear.
 func (h histogram) smooth() []float64 {
 	const mostPasses = 150
+	if h.grain > 0 && !h.closedAcross && !h.closedAlong {
+		return h.melt()
+	}
 	n := 0.0
 	for _, c := range h.counts {
 		n += c
@@ -48,6 +54,15 @@ func (h histogram) smooth() []float64 {
 	return now
 }
 
+// Blur smooths counts in place, in rows of so many cells, by passes of the kernel (1, 2, 1)/4 each way.
+func Blur(counts []float64, width, passes int) {
+	next, scratch := make([]float64, len(counts)), make([]float64, len(counts))
+	for range passes {
+		histogram{width: width}.blur(next, counts, scratch)
+		copy(counts, next)
+	}
+}
+
 func (h histogram) blur(dst, src, scratch []float64) {
 	// beside reflects at an end, so that no probability is lost.
 	beside := func(i, n int, closed bool) (before, after int) {
@@ -71,4 +86,58 @@ func (h histogram) blur(dst, src, scratch []float64) {
 			dst[r*w+i] = (row[before] + 2*row[i] + row[after]) / 4
 		}
 	}
+}
+
+// melt smooths a grainy histogram with a Gaussian of the histogram's own covariance, so that a ridge
+// stays thin. The counts are first drawn toward their mean, which keeps that covariance (West, 1993).
+func (h histogram) melt() []float64 {
+	rows, width := len(h.counts)/h.width, h.width
+	if rows == 1 {
+		rows, width = width, 1
+	}
+	x, y := make([]float64, len(h.counts)), make([]float64, len(h.counts))
+	for k := range x {
+		x[k], y[k] = float64(k/width), float64(k%width)
+	}
+	meanX, stdX := stats.Moments(x, h.counts, stats.Linear)
+	meanY, stdY := stats.Moments(y, h.counts, stats.Linear)
+	r := stats.Correlation(x, y, h.counts, stats.Linear, stats.Linear)
+	share := min(1.2*math.Pow(float64(h.grain), -0.2), 0.6) // Silverman's rule, rounded up for two dimensions
+	shrink, slope := math.Sqrt(1-share*share), r*stdY/max(stdX, 1e-9)
+
+	// spread deals a mass to the cells of a line, and loses none at its ends.
+	spread := func(mass, centre, sd float64, cells int, put func(cell int, mass float64)) {
+		sd = max(sd, 0.5)
+		first, last := max(int(centre-3*sd), 0), min(int(centre+3*sd)+1, cells-1)
+		// Each weight follows from the last by two products, in place of an exponential.
+		var weights [shownBins]float64
+		z, sum := (float64(first)-centre)/sd, 0.0
+		w, ratio, change := 1.0, math.Exp(-(z+0.5/sd)/sd), math.Exp(-1/(sd*sd))
+		for i := first; i <= last; i++ {
+			weights[i], sum, w, ratio = w, sum+w, w*ratio, ratio*change
+		}
+		for i := first; i <= last; i++ {
+			put(i, mass*weights[i]/sum)
+		}
+	}
+	along, melted := make([]float64, len(h.counts)), make([]float64, len(h.counts))
+	for k, count := range h.counts {
+		if count > 0 {
+			cx, cy := meanX+shrink*(x[k]-meanX), meanY+shrink*(y[k]-meanY)
+			spread(count, cx, share*stdX, rows, func(i int, mass float64) {
+				at := min(max(cy+slope*(float64(i)-cx), 0), float64(width-1))
+				j, over := int(at), at-float64(int(at))
+				along[i*width+j] += mass * (1 - over)
+				along[i*width+min(j+1, width-1)] += mass * over
+			})
+		}
+	}
+	for j := range width {
+		spread(1, float64(j), share*stdY*math.Sqrt(1-r*r), width, func(to int, part float64) {
+			for i := range rows {
+				melted[i*width+to] += part * along[i*width+j]
+			}
+		})
+	}
+	return melted
 }

@@ -81,3 +81,23 @@ func TestContoursOfFewDrawsHoldTheirShare(t *testing.T) {
 		near(t, "area over that of the ellipse", area/(4.605*math.Pi*math.Sqrt(1-r*r)), 1.05, 0.12)
 	}
 }
+
+func TestMeltingKeepsTheMomentsOfFewValues(t *testing.T) {
+	x, y := gaussian(100, "x", 0, 1), gaussian(100, "y", 0, 0.3)
+	for i := range y {
+		y[i] += x[i]
+	}
+	d := Of([]Quantity{{Grain: 100}, {Grain: 100}}, [][]float64{slices.Repeat(x, 50), slices.Repeat(y, 50)}, 0.9, true)
+	a, p := d.Axes[0], d.Pairs[0]
+	mean, std := stats.Moments(a.Values, a.Probability, stats.Linear)
+	near(t, "mean", mean, a.Exact.Mean, 0.01)
+	near(t, "std", std, a.Exact.Std, 0.02)
+	var xs, ys []float64
+	for k := range p.Probability {
+		xs, ys = append(xs, p.X[k/len(p.Y)]), append(ys, p.Y[k%len(p.Y)])
+	}
+	near(t, "correlation", stats.Correlation(xs, ys, p.Probability, 0, 0), d.Correlation[0][1], 0.01)
+	if slices.Contains(a.Probability[32:96], 0) {
+		t.Error("the gaps between the values are still there")
+	}
+}
