@@ -59,7 +59,7 @@ func TestLocalRunKeepsOutputThatWasNotDelivered(t *testing.T) {
 
 func TestLocalRunGivesTheSameBytesOnAnyNumberOfWorkers(t *testing.T) {
 	t.Parallel()
-	toy := Toy{Stages: 20, Tasks: 11, Input: 20 << 10}
+	toy := Toy{Stages: 20, Tasks: 11, Input: 40 << 10}
 	for _, workers := range []int{1, 2, 7} {
 		dir := filepath.Join(t.TempDir(), "state")
 		var last wire.Job

@@ -62,11 +62,11 @@ func (c *Coordinator) pick() (t wire.Task, input []byte, ok bool) {
 		info.Repeats++
 		c.counters.Repeated++
 	}
-	if best.input == (wire.Object{}) {
+	if best.input == nil {
 		input = best.stage.Input
 	}
 	return wire.Task{
-		Version: c.version, Key: wire.Key{Job: best.id, Stage: best.number, Index: index},
+		Version: c.version, Key: best.key(index),
 		Ticket: wire.Ticket{Coordinator: c.id, Serial: c.serial}, Bundle: best.bundle, Input: best.input, Losses: e.losses,
 	}, input, true
 }
@@ -105,7 +105,7 @@ func (c *Coordinator) sweep(now time.Time) {
 		}
 		out += r.ledger.out
 		for _, index := range r.ledger.sweep(outlook{now, c.taken, c.roster.window(), c.roster.workers, func(index int64) int {
-			key := wire.Key{Job: r.id, Stage: r.number, Index: index}
+			key := r.key(index)
 			if c.pulling[key] {
 				return max(1, holders[key])
 			}

@@ -73,7 +73,7 @@ func (c *Coordinator) check() error {
 	return err
 }
 
-// restore sets the broker up, however long that takes, and has every job put back its objects and tasks.
+// restore sets the broker up, however long that takes, and has every job put back its bundle and tasks.
 // It reports false if the coordinator stops first. At the first start it clears out what a forerunner left.
 func (c *Coordinator) restore(first bool) bool {
 	var logged string
@@ -84,8 +84,12 @@ func (c *Coordinator) restore(first bool) bool {
 		if err == nil {
 			c.counters.Restores++
 			c.moved, c.taken = time.Now(), c.serial
+			holders := c.roster.holders()
 			for _, r := range c.runs {
 				r.restock(false)
+				if r.ledger != nil {
+					r.ledger.repeatAll(func(index int64) bool { return holders[r.key(index)] == 0 })
+				}
 			}
 		}
 		c.mu.Unlock()
@@ -129,6 +133,9 @@ func (c *Coordinator) setUp(patience time.Duration, purge bool) (*shelves, error
 		return err
 	})
 	if err == nil {
+		s.queue, err = s.tasks.Consumer(ctx, wire.Consumer)
+	}
+	if errors.Is(err, jetstream.ErrConsumerNotFound) {
 		// MaxDeliver stays unlimited, as it would strand a task in silence: the ledger counts losses instead.
 		s.queue, err = s.tasks.CreateOrUpdateConsumer(ctx, jetstream.ConsumerConfig{Durable: wire.Consumer, AckPolicy: jetstream.AckExplicitPolicy,
 			AckWait: 5 * wire.Pulse, MaxAckPending: -1, MaxWaiting: 1 << 20})
@@ -180,19 +187,13 @@ func (c *Coordinator) stream(ctx context.Context, name string, best jetstream.St
 	return nil, err
 }
 
-// tidy deletes objects from the broker, and with the id of a job that has ended all else that it left.
+// tidy deletes from the broker what a run has left.
 // It returns at once and keeps trying; the next coordinator clears what this one leaves.
-func (c *Coordinator) tidy(id string, objects ...wire.Object) {
-	try := func(s *shelves) (err error) {
+func (c *Coordinator) tidy(id string, bundle wire.Object) {
+	try := func(s *shelves) error {
 		ctx, cancel := context.WithTimeout(c.ctx, stuckAfter)
 		defer cancel()
-		for _, o := range objects {
-			err = errors.Join(err, o.Delete(ctx, s.objects, s.bucket))
-		}
-		if id == "" {
-			return err
-		}
-		return errors.Join(err,
+		return errors.Join(bundle.Delete(ctx, s.objects, s.bucket),
 			c.purge(ctx, wire.Stream, wire.SubjectTasks+id, func() bool { return c.jobs[id] == nil || c.jobs[id].run == nil }),
 			c.purge(ctx, wire.ObjectStream, ">", func() bool { return len(c.runs) == 0 })) // pieces of writes that were cut off
 	}

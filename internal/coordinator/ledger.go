@@ -93,6 +93,15 @@ func (l *ledger) repeat(index int64) {
 	}
 }
 
+// repeatAll is repeat for each open task that is chosen.
+func (l *ledger) repeatAll(chosen func(index int64) bool) {
+	for index := l.folded; index < l.sent; index++ {
+		if chosen(index) {
+			l.repeat(index)
+		}
+	}
+}
+
 // accept reports whether the result is new, so that one delivered twice counts once.
 func (l *ledger) accept(index int64, result []byte, seconds float64) bool {
 	e := l.awaited(index)

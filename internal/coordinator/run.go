@@ -15,11 +15,8 @@ import (
 	"github.com/fissure/fissure/internal/wire"
 )
 
-// inline reports whether a stage's input is cheaper to send in every task than once through the object store.
-func inline(s task.Stage) bool {
-	size := int64(len(s.Input))
-	return size <= 32<<10 || size <= wire.MaxInline && s.Tasks <= (4<<20)/size
-}
+// mostInline is the largest stage input that rides in every task. Each worker pulls a larger one, once.
+const mostInline = 32 << 10
 
 // A run is a job between one start and the next stop. The coordinator's lock guards the fields
 // from number on. Only the driver changes number, stage, ledger, bundle and input, so it reads them freely.
@@ -30,14 +27,15 @@ type run struct {
 	wake  signal                  // for the driver
 	ended chan struct{}           // closed once the job has left this run for a final state
 
-	number        int // of the stage
-	stage         task.Stage
-	ledger        *ledger // nil until the first stage, and once the last is over
-	bundle, input wire.Object
+	number int // of the stage
+	stage  task.Stage
+	ledger *ledger // nil until the first stage, and once the last is over
+	bundle wire.Object
+	input  *wire.Parcel // nil if the stage's input is small
 
-	stocked   bool // the objects are in the store, as far as is known; no task is sent otherwise
+	stocked   bool // the bundle is in the store, as far as is known; no task is sent otherwise
 	restocks  int  // counts the doubts of that
-	overwrite bool // a worker could not read them
+	overwrite bool // a worker could not read it
 
 	service float64 // seconds of work sent out, over the priority
 	pace    pace
@@ -48,6 +46,8 @@ func (r *run) restock(overwrite bool) {
 	r.restocks++
 	r.wake.raise()
 }
+
+func (r *run) key(index int64) wire.Key { return wire.Key{Job: r.id, Stage: r.number, Index: index} }
 
 func (r *run) describe(index int64) string {
 	return fmt.Sprintf("task %d of stage %q", index, r.stage.Name)
@@ -67,9 +67,8 @@ type driver struct {
 	sound       bool      // the reduction may be saved
 	unsaved     bool      // it has changed since the last checkpoint
 	due         time.Time // of the next checkpoint
-	bundleAt    int       // the run's restocks when the bundle was last stored, plus 1
-	overwritten time.Time // when objects were last overwritten
-	failures    int       // to store them, in a row
+	overwritten time.Time // when the bundle was last overwritten
+	failures    int       // to store it, in a row
 }
 
 func (d *driver) drive() {
@@ -83,7 +82,7 @@ func (d *driver) drive() {
 	if err == nil || d.ctx.Err() == nil { // a job that a shutdown interrupts stays running
 		d.end(r, err)
 	}
-	d.tidy(r.id, r.bundle, r.input)
+	d.tidy(r.id, r.bundle)
 }
 
 // reduce carries the job to its stored output.
@@ -198,19 +197,22 @@ func (d *driver) open() (err error) {
 // foldStage has the stage's tasks sent out, and folds their results in order.
 func (d *driver) foldStage(stage task.Stage) error {
 	r := d.run
-	if d.next > stage.Tasks || int64(len(stage.Input)) > wire.MaxParcel {
-		return fmt.Errorf("stage %q is impossible: %d tasks of which %d are done, and %d bytes of input", stage.Name, stage.Tasks, d.next, len(stage.Input))
+	if d.next > stage.Tasks {
+		return fmt.Errorf("stage %q has %d tasks, yet %d of them are done", stage.Name, stage.Tasks, d.next)
 	}
-	var input wire.Object
-	if !inline(stage) {
-		input = wire.NewObject(wire.NewID(), stage.Input)
-	}
-	if r.input != (wire.Object{}) {
-		d.tidy("", r.input)
+	var input *wire.Parcel
+	if len(stage.Input) > mostInline {
+		parcel, withdraw, err := wire.Offer(d.nc, stage.Input)
+		if err != nil {
+			return fmt.Errorf("the input of stage %q: %w", stage.Name, err)
+		}
+		defer withdraw()
+		input = parcel
 	}
 	d.mu.Lock()
-	r.stage, r.input, r.ledger, r.stocked = stage, input, newLedger(stage.Tasks, d.next, stage.Seconds), false
+	r.stage, r.input, r.ledger = stage, input, newLedger(stage.Tasks, d.next, stage.Seconds)
 	d.mu.Unlock()
+	d.sendable.raise()
 
 	for d.next < stage.Tasks {
 		if r.ctx.Err() != nil {
@@ -269,7 +271,7 @@ func (d *driver) fold(e *entry) {
 	d.counters.TaskSeconds += e.seconds
 }
 
-// stock makes one attempt to put the bundle and the stage's input in the object store, unless they are known to be there.
+// stock makes one attempt to put the bundle in the object store.
 func (d *driver) stock() {
 	r := d.run
 	d.mu.Lock()
@@ -285,19 +287,10 @@ func (d *driver) stock() {
 	if overwrite {
 		d.overwritten = time.Now()
 	}
-	var err error
-	patience := askFor << min(d.failures, 5)
-	if d.bundleAt != restocks+1 {
-		err = r.bundle.Put(r.ctx, s.objects, d.content, overwrite, patience)
-	}
-	if err == nil {
-		d.bundleAt = restocks + 1
-		err = r.input.Put(r.ctx, s.objects, r.stage.Input, overwrite, patience)
-	}
-	if err != nil {
+	if err := r.bundle.Put(r.ctx, s.objects, d.content, overwrite, askFor<<min(d.failures, 5)); err != nil {
 		var refusal *jetstream.APIError
 		if d.failures++; d.failures >= 4*mostFailures && errors.As(err, &refusal) {
-			r.stop(fmt.Errorf("the broker will not store the study's %d bytes: %w; check its disk and its limits", r.bundle.Size+r.input.Size, err))
+			r.stop(fmt.Errorf("the broker will not store the study's %d bytes: %w; check its disk and its limits", r.bundle.Size, err))
 		} else if wire.Sleep(r.ctx, wire.Pulse/2) {
 			d.log.Warn("cannot store the study in the broker; trying again", "job", r.id, "error", err)
 			d.doubt.raise()

@@ -22,18 +22,18 @@ type Ticket struct {
 	Serial      int64  `json:"serial"`      // counts up from 1, in the order of the queue
 }
 
-// A Task asks a worker for one result. Its payload is the stage's input, unless Input names that.
+// A Task asks a worker for one result. Its payload is the stage's input, unless that is the parcel Input.
 type Task struct {
 	Version Version `json:"version"`
 	Key
 	Ticket
-	Bundle Object `json:"bundle"`
-	Input  Object `json:"input,omitzero"`
-	Losses int    `json:"losses,omitempty"` // how often it has vanished with its worker
+	Bundle Object  `json:"bundle"`
+	Input  *Parcel `json:"input,omitempty"`
+	Losses int     `json:"losses,omitempty"` // how often it has vanished with its worker
 }
 
 func (t Task) valid() bool {
-	return t.Key.valid() && t.Bundle.valid() && (t.Input == Object{} || t.Input.valid()) && t.Losses >= 0
+	return t.Key.valid() && t.Bundle.valid() && (t.Input == nil || t.Input.valid()) && t.Losses >= 0
 }
 
 // An Outcome is what a Result reports.
@@ -43,8 +43,8 @@ type Outcome string
 const (
 	Computed Outcome = "computed" // the payload or the Parcel is the result
 	Errored  Outcome = "errored"  // see Failure
-	Missing  Outcome = "missing"  // an object that the task names is not in the store
-	Returned Outcome = "returned" // the worker is leaving, and another must take the task
+	Missing  Outcome = "missing"  // the bundle is not in the store
+	Returned Outcome = "returned" // the worker could not see it through, for no fault of the task
 	Isolated Outcome = "isolated" // the worker is about to run the task alone, as it may be what kills workers
 )
 

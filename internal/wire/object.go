@@ -19,16 +19,11 @@ const ObjectStream = "OBJ_" + Bucket
 // transfer, so each part gets its own acknowledgement and its own deadline.
 const partSize = 4 << 20
 
-// An Object is content in the object store: a job's bundle, or the input of one of its stages.
+// An Object is content in the object store, such as a job's bundle.
 type Object struct {
-	Owner string `json:"owner"` // keeps equal content of two jobs or stages apart, so that each can delete its own
+	Owner string `json:"owner"` // keeps equal content of two jobs apart, so that each can delete its own
 	Hash  string `json:"hash"`
 	Size  int64  `json:"size"`
-}
-
-// NewObject describes content, and stores nothing.
-func NewObject(owner string, content []byte) Object {
-	return Object{owner, Hash(content), int64(len(content))}
 }
 
 func (o Object) valid() bool {

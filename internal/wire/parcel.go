@@ -1,7 +1,6 @@
 package wire
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -13,7 +12,7 @@ import (
 	"github.com/nats-io/nats.go"
 )
 
-// MaxParcel is the most bytes in a bundle, a task's result or a job's output.
+// MaxParcel is the most bytes in a bundle, a stage's input, a task's result or a job's output.
 const MaxParcel = 4 << 30
 
 // A Parcel stands for content too large for one message. The receiver pulls it from the sender
@@ -45,18 +44,30 @@ func Pack(nc *nats.Conn, content []byte) (payload []byte, p *Parcel, withdraw fu
 	if len(content) <= MaxInline {
 		return content, nil, func() {}, nil
 	}
-	if int64(len(content)) > MaxParcel {
-		return nil, nil, nil, fmt.Errorf("%d bytes are more than the limit of 4 GiB", len(content))
-	}
-	p = &Parcel{subjectParcels + NewID(), int64(len(content)), Hash(content)}
-	sub, err := nc.Subscribe(p.Subject, func(m *nats.Msg) { ServePiece(m, bytes.NewReader(content)) })
-	if err != nil {
-		return nil, nil, nil, err
-	}
-	return nil, p, func() { _ = sub.Unsubscribe() }, nil
+	p, withdraw, err = Offer(nc, content)
+	return nil, p, withdraw, err
 }
 
-// ServePiece answers one request of Unpack. What it cannot read it answers with no bytes.
+// Offer makes a parcel of content, which any number of receivers may pull until withdraw is called.
+func Offer(nc *nats.Conn, content []byte) (p *Parcel, withdraw func(), err error) {
+	if int64(len(content)) > MaxParcel {
+		return nil, nil, fmt.Errorf("%d bytes are more than the limit of 4 GiB", len(content))
+	}
+	p = &Parcel{subjectParcels + NewID(), int64(len(content)), Hash(content)}
+	sub, err := nc.Subscribe(p.Subject, func(m *nats.Msg) {
+		var data []byte
+		if p, _, err := Decode[piece](m.Data); err == nil {
+			data = content[min(p.Offset, int64(len(content))):]
+		}
+		_ = m.Respond(data[:min(len(data), MaxInline)]) // the receiver asks again
+	})
+	if err != nil {
+		return nil, nil, err
+	}
+	return p, func() { _ = sub.Unsubscribe() }, nil
+}
+
+// ServePiece answers one request of Unpack from a file. What it cannot read it answers with no bytes.
 func ServePiece(m *nats.Msg, content io.ReaderAt) {
 	var data []byte
 	if p, _, err := Decode[piece](m.Data); err == nil {

@@ -1,7 +1,7 @@
 // Package wire is the protocol among clients, the coordinator and workers: how they connect,
 // the subjects and streams that they use, and the messages that they exchange.
 //
-// Tasks wait in a JetStream work queue, and what many workers need lies in an object store.
+// Tasks wait in a JetStream work queue, and bundles lie in an object store.
 // The coordinator alone writes to both and can rebuild them at any time. All else is core NATS.
 package wire
 

@@ -14,11 +14,17 @@ type cache struct {
 	ctx    context.Context
 	limit  int64
 	engine task.Engine
-	fetch  func(context.Context, wire.Object) ([]byte, error)
+	source source
 
 	mu      sync.Mutex
 	studies map[string]*study // by job
 	uses    int64
+}
+
+// A source fetches what tasks only name.
+type source interface {
+	bundle(context.Context, wire.Object) ([]byte, error)
+	input(context.Context, *wire.Parcel) ([]byte, error)
 }
 
 type study struct {
@@ -31,22 +37,22 @@ type study struct {
 	evaluator *promise[task.Evaluator]
 }
 
-func newCache(ctx context.Context, limit int64, engine task.Engine, fetch func(context.Context, wire.Object) ([]byte, error)) *cache {
-	return &cache{ctx: ctx, limit: limit, engine: engine, fetch: fetch, studies: map[string]*study{}}
+func newCache(ctx context.Context, limit int64, engine task.Engine, source source) *cache {
+	return &cache{ctx: ctx, limit: limit, engine: engine, source: source, studies: map[string]*study{}}
 }
 
 // evaluator returns what computes the task. Tasks that need the same one share the work of making it.
 // A failure is not remembered.
 func (c *cache) evaluator(ctx context.Context, t wire.Task, inline []byte) (task.Evaluator, error) {
-	input := t.Input.Hash
-	if input == "" {
-		input = wire.Hash(inline)
+	input, size := wire.Hash(inline), int64(len(inline))
+	if t.Input != nil {
+		input, size = t.Input.Hash, t.Input.Size
 	}
 	c.mu.Lock()
 	s := c.studies[t.Job]
 	if s == nil || s.last.Bundle.Hash != t.Bundle.Hash || s.job.broken() {
 		s = &study{job: keep(func() (task.Job, error) {
-			bundle, err := c.fetch(c.ctx, t.Bundle)
+			bundle, err := c.source.bundle(c.ctx, t.Bundle)
 			if err != nil {
 				return nil, err
 			}
@@ -58,8 +64,8 @@ func (c *cache) evaluator(ctx context.Context, t wire.Task, inline []byte) (task
 		opening := s.job
 		s.input, s.evaluator = input, keep(func() (_ task.Evaluator, err error) {
 			content := inline
-			if t.Input.Hash != "" {
-				if content, err = c.fetch(c.ctx, t.Input); err != nil {
+			if t.Input != nil {
+				if content, err = c.source.input(c.ctx, t.Input); err != nil {
 					return nil, err
 				}
 			}
@@ -71,7 +77,7 @@ func (c *cache) evaluator(ctx context.Context, t wire.Task, inline []byte) (task
 		})
 	}
 	c.uses++
-	s.last, s.used, s.bytes = t, c.uses, t.Bundle.Size+t.Input.Size+int64(len(inline))
+	s.last, s.used, s.bytes = t, c.uses, t.Bundle.Size+size
 	evaluator := s.evaluator
 	c.shrink()
 	c.mu.Unlock()

@@ -17,20 +17,28 @@ func (echo) Prepare(input []byte) (task.Evaluator, error) {
 	return func(context.Context, int64) ([]byte, error) { return input, nil }, nil
 }
 
+// A notebook is a source that notes the bundles asked of it.
+type notebook struct {
+	source
+	strings.Builder
+	trouble error
+}
+
+func (n *notebook) bundle(_ context.Context, o wire.Object) ([]byte, error) {
+	n.WriteString(o.Hash)
+	return nil, n.trouble
+}
+
 func TestCache(t *testing.T) {
-	var fetched strings.Builder
-	var trouble error
+	var fetched notebook
 	engine := task.Engine{Open: func([]byte) (task.Job, error) { return echo{}, nil }}
-	c := newCache(t.Context(), 250, engine, func(_ context.Context, o wire.Object) ([]byte, error) {
-		fetched.WriteString(o.Hash)
-		return nil, trouble
-	})
+	c := newCache(t.Context(), 250, engine, &fetched)
 	use := func(jobs, input, want string) {
 		t.Helper()
 		fetched.Reset()
 		for _, job := range strings.Split(jobs, "") {
 			evaluate, err := c.evaluator(t.Context(), wire.Task{Key: wire.Key{Job: job}, Bundle: wire.Object{Hash: job, Size: 100}}, []byte(input))
-			if !errors.Is(err, trouble) {
+			if !errors.Is(err, fetched.trouble) {
 				t.Fatal(err)
 			} else if err == nil {
 				if got, _ := evaluate(t.Context(), 0); string(got) != input {
@@ -47,6 +55,6 @@ func TestCache(t *testing.T) {
 	use("cab", "2", "cb")  // a third drops the least recently used
 	c.prune(wire.Beacon{Stages: map[string]int{"a": 5}})
 	use("ab", "2", "b") // b had ended
-	trouble = errors.New("missing")
+	fetched.trouble = errors.New("missing")
 	use("dd", "2", "dd") // a failure is not remembered
 }

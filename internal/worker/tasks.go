@@ -168,7 +168,7 @@ func (w *worker) answer(h *holding) {
 	case h.ctx.Err() != nil || errors.Is(err, errReturned):
 		result.Outcome = wire.Returned
 	case errors.As(err, &missing):
-		w.Log.Debug("object unavailable", "job", h.Job, "error", err)
+		w.Log.Debug("bundle unavailable", "job", h.Job, "error", err)
 		result.Outcome = wire.Missing
 		wire.Sleep(w.taking, retryAfter)
 	default:
@@ -231,10 +231,18 @@ func (w *worker) run(h *holding) (payload []byte, seconds float64, err error) {
 	return payload, time.Since(began).Seconds(), err
 }
 
-// A missingError is a failure to read an object, which the coordinator can mend.
+// A missingError is a failure to read a bundle, which the coordinator can mend.
 type missingError struct{ error }
 
-func (w *worker) fetch(ctx context.Context, o wire.Object) ([]byte, error) {
+func (w *worker) input(ctx context.Context, p *wire.Parcel) ([]byte, error) {
+	content, err := wire.Unpack(ctx, w.nc, nil, p)
+	if errors.Is(err, wire.ErrTransfer) { // the stage is over, or the coordinator is away
+		return nil, errReturned
+	}
+	return content, err
+}
+
+func (w *worker) bundle(ctx context.Context, o wire.Object) ([]byte, error) {
 	ask, cancel := context.WithTimeout(ctx, pullFor)
 	store, err := w.js.ObjectStore(ask, wire.Bucket)
 	cancel()

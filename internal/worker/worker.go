@@ -104,7 +104,7 @@ func (w *worker) work(ctx context.Context) error {
 	w.working, stopWorking = context.WithCancel(context.WithoutCancel(ctx))
 	defer stopTaking()
 	defer stopWorking()
-	w.cache = newCache(w.working, cmp.Or(w.Cache, 512<<20), w.engine, w.fetch)
+	w.cache = newCache(w.working, cmp.Or(w.Cache, 512<<20), w.engine, w)
 	w.active = time.Now()
 
 	// The answer to the roll call spares the wait for the next beacon.
