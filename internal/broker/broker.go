@@ -3,11 +3,10 @@
 package broker
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"net"
-	"strconv"
 	"sync"
 	"time"
 
@@ -102,18 +101,11 @@ func (o Options) server() (*server.Options, error) {
 		return s, nil
 	}
 	s.PingInterval = 20 * time.Second
-	if o.Listen == "" {
-		o.Listen = DefaultListen
+	var err error
+	if s.Host, s.Port, err = wire.CheckListen(cmp.Or(o.Listen, DefaultListen), DefaultListen, o.Token != "" || o.CA != ""); err != nil {
+		return nil, err
 	}
-	host, port, err := net.SplitHostPort(o.Listen)
-	number, badPort := strconv.ParseUint(port, 10, 16)
-	if err != nil || badPort != nil {
-		return nil, diag.Errorf("cannot listen on %s; write HOST:PORT, such as %s", diag.Quote(o.Listen), DefaultListen)
-	}
-	if host != "localhost" && !net.ParseIP(host).IsLoopback() && o.Token == "" && o.CA == "" {
-		return nil, diag.Errorf("listening on %s would let anyone on the network in; set FISSURE_TOKEN, or listen on %s", o.Listen, DefaultListen)
-	}
-	if s.Host, s.Port = host, int(number); number == 0 {
+	if s.Port == 0 {
 		s.Port = server.RANDOM_PORT
 	}
 	if o.Cert == "" && o.Key == "" && o.CA == "" {
