@@ -3,6 +3,7 @@ package clustertest
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -144,12 +145,12 @@ func TestAFailingTaskFailsItsJobWhichCanBeResumed(t *testing.T) {
 
 func TestASlowJobStallsNoOther(t *testing.T) {
 	t.Parallel()
-	for _, method := range []string{"Open", "Fold", "Advance", "Output"} {
+	for _, method := range []string{"Open", "Prepare", "Fold", "Advance", "Output"} {
 		t.Run(method, func(t *testing.T) {
 			c, toy := withBroker(t), Toy{Title: "slow", Stages: 1, Tasks: 100}
 			g := c.gate(func(call Call) bool { return call.Method == method && call.Title == "slow" })
 			c.coordinator(Engine(g.hook), coordinator.Options{})
-			c.worker(Engine(nil), workerOptions)
+			c.worker(Engine(g.hook), workerOptions)
 			cl, slow := c.client(), client.Submission{ID: "slow", Bundle: toy.Bundle()}
 			go cl.Submit(c.ctx, slow)
 			c.await("the slow job is stuck", g.reached)
@@ -263,6 +264,30 @@ func TestStreamsThatAreDeletedComeBack(t *testing.T) {
 	c.check(first.stop())
 	c.worker(Engine(nil), workerOptions)
 	c.finish(cl, id, toy)
+}
+
+func TestAQueueThatDeliversNothingIsMadeAnew(t *testing.T) {
+	c := withBroker(t)
+	co, cl := c.usual(nil)
+	c.await("the queue exists", co.Serving())
+	js, err := jetstream.New(c.conn())
+	c.check(err)
+	c.until("it is paused", func() bool {
+		_, err := js.PauseConsumer(c.ctx, wire.Stream, wire.Consumer, time.Now().Add(time.Hour))
+		return err == nil
+	})
+	c.finish(cl, c.submit(cl, small), small)
+}
+
+func TestAStudyTooLargeForTheBrokerFailsWithTheCause(t *testing.T) {
+	t.Parallel()
+	c := newCluster(t)
+	c.stock(fmt.Sprintf("jetstream { store_dir: %q, max_file_store: 300KB }", t.TempDir()))
+	_, cl := c.usual(nil)
+	_, err := cl.Wait(c.ctx, c.submit(cl, Toy{Stages: 1, Tasks: 1, Data: 600 << 10}), nil)
+	wantError(t, err, nil, "the broker will not store the study")
+	c.untilBrokerIsEmpty()
+	c.finish(cl, c.submit(cl, small), small)
 }
 
 func TestOldJobsExpire(t *testing.T) {

@@ -167,7 +167,7 @@ func (c *Coordinator) serve(stop context.CancelCauseFunc) error {
 	}
 	c.spawn(c.dispatch)
 	c.spawn(c.keep)
-	c.spawn(c.watch)
+	c.spawn(func() { c.watch(stop) })
 	c.mu.Unlock()
 	err := errors.Join(
 		c.subscribe(wire.SubjectResults, c.onResult), c.subscribe(wire.SubjectHeartbeat, c.onHeartbeat),

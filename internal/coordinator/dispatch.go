@@ -1,6 +1,7 @@
 package coordinator
 
 import (
+	"context"
 	"fmt"
 	"time"
 
@@ -37,8 +38,8 @@ func (c *Coordinator) pick() (t wire.Task, input []byte, ok bool) {
 		if r.ledger == nil {
 			continue
 		}
-		out += r.ledger.out
-		if r.stocked && r.ledger.ready(c.roster.window()) && (best == nil || r.service < best.service) {
+		out += max(0, r.ledger.out-r.stalled)
+		if r.stocked && r.stalled < c.roster.slots && r.ledger.ready(c.roster.window()) && (best == nil || r.service < best.service) {
 			best = r
 		}
 	}
@@ -72,7 +73,7 @@ func (c *Coordinator) pick() (t wire.Task, input []byte, ok bool) {
 }
 
 // watch does what falls due with time.
-func (c *Coordinator) watch() {
+func (c *Coordinator) watch(stop context.CancelCauseFunc) {
 	const sweepsPerPulse = 4
 	tick := time.NewTicker(wire.Pulse / sweepsPerPulse)
 	defer tick.Stop()
@@ -84,6 +85,8 @@ func (c *Coordinator) watch() {
 		}
 		if c.nc.IsConnected() {
 			c.sweep(time.Now())
+		} else if err := wire.Closed(c.nc); err != nil {
+			stop(err)
 		}
 		if n%sweepsPerPulse == 0 {
 			c.announce()
@@ -96,9 +99,10 @@ func (c *Coordinator) watch() {
 func (c *Coordinator) sweep(now time.Time) {
 	c.mu.Lock()
 	gone := c.roster.expire(now)
-	holders := c.roster.holders()
+	holders, stalled := c.roster.holders(), c.roster.stalled()
 	out, lost := 0, map[string]int{}
 	for _, r := range c.runs {
+		r.stalled = stalled[r.id]
 		r.pace.mark(now, r.Job.Run.Tasks)
 		if r.ledger == nil {
 			continue

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -185,6 +186,13 @@ func (c *Coordinator) stream(ctx context.Context, name string, best jetstream.St
 		}
 	}
 	return nil, err
+}
+
+// outOfRoom reports whether JetStream refused a write for its size, which unlike an election does not pass by itself.
+func outOfRoom(err error) bool {
+	const account, server, memory, disk, message, store = 10002, 10023, 10028, 10047, 10054, 10077 // nats-server's codes
+	refusal, ok := errors.AsType[*jetstream.APIError](err)
+	return ok && slices.Contains([]jetstream.ErrorCode{account, server, memory, disk, message, store}, refusal.ErrorCode)
 }
 
 // tidy deletes from the broker what a run has left.

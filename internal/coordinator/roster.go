@@ -20,8 +20,9 @@ type roster struct {
 
 type member struct {
 	wire.Worker
-	heard time.Time
-	holds []wire.Key
+	heard   time.Time
+	holds   []wire.Key
+	stalled map[string]int
 }
 
 // hear records a heartbeat, and returns the worker's status if it is new.
@@ -36,7 +37,7 @@ func (r *roster) hear(h wire.Heartbeat, now time.Time) (joined *wire.Worker) {
 		r.count(m, 1)
 		joined = &m.Worker
 	}
-	m.Busy, m.holds, m.heard = h.Busy, h.Holds, now
+	m.Busy, m.holds, m.stalled, m.heard = h.Busy, h.Holds, h.Stalled, now
 	return joined
 }
 
@@ -75,6 +76,17 @@ func (r *roster) holders() map[wire.Key]int {
 	for _, m := range r.members {
 		for _, key := range m.holds {
 			count[key]++
+		}
+	}
+	return count
+}
+
+// stalled counts, for each job, the tasks that wait for a worker to open its study.
+func (r *roster) stalled() map[string]int {
+	count := map[string]int{}
+	for _, m := range r.members {
+		for id, n := range m.stalled {
+			count[id] += min(max(n, 0), len(m.holds))
 		}
 	}
 	return count

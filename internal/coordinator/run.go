@@ -8,8 +8,6 @@ import (
 	"io/fs"
 	"time"
 
-	"github.com/nats-io/nats.go/jetstream"
-
 	"github.com/fissure/fissure/internal/jobstore"
 	"github.com/fissure/fissure/internal/task"
 	"github.com/fissure/fissure/internal/wire"
@@ -37,6 +35,7 @@ type run struct {
 	restocks  int  // counts the doubts of that
 	overwrite bool // a worker could not read it
 
+	stalled int     // tasks that wait for a worker to open the study; they leave room for other jobs
 	service float64 // seconds of work sent out, over the priority
 	pace    pace
 }
@@ -288,8 +287,7 @@ func (d *driver) stock() {
 		d.overwritten = time.Now()
 	}
 	if err := r.bundle.Put(r.ctx, s.objects, d.content, overwrite, askFor<<min(d.failures, 5)); err != nil {
-		var refusal *jetstream.APIError
-		if d.failures++; d.failures >= 4*mostFailures && errors.As(err, &refusal) {
+		if d.failures++; d.failures >= 2*mostFailures && outOfRoom(err) {
 			r.stop(fmt.Errorf("the broker will not store the study's %d bytes: %w; check its disk and its limits", r.bundle.Size, err))
 		} else if wire.Sleep(r.ctx, wire.Pulse/2) {
 			d.log.Warn("cannot store the study in the broker; trying again", "job", r.id, "error", err)

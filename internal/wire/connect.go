@@ -169,6 +169,14 @@ func (e Endpoint) hopeless(err error) error {
 	return nil
 }
 
+// Closed explains a connection that will not be restored, as after an error of protocol, and is nil for any other.
+func Closed(nc *nats.Conn) error {
+	if !nc.IsClosed() {
+		return nil
+	}
+	return errors.Join(errors.New("the broker closed the connection for good"), nc.LastError())
+}
+
 // Sleep waits for d, and reports false if ctx ended first.
 func Sleep(ctx context.Context, d time.Duration) bool {
 	select {

@@ -83,7 +83,9 @@ type Heartbeat struct {
 	Slots   int     `json:"slots"`
 	Busy    int     `json:"busy"`
 	Holds   []Key   `json:"holds,omitempty"` // running, or next in line
-	Leaving bool    `json:"leaving,omitempty"`
+	// Stalled counts, for each job, the held tasks that have long been waiting for its study to open. They take no slot.
+	Stalled map[string]int `json:"stalled,omitempty"`
+	Leaving bool           `json:"leaving,omitempty"`
 }
 
 func (h Heartbeat) valid() bool {

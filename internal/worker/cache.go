@@ -41,14 +41,15 @@ func newCache(ctx context.Context, limit int64, engine task.Engine, source sourc
 	return &cache{ctx: ctx, limit: limit, engine: engine, source: source, studies: map[string]*study{}}
 }
 
-// evaluator returns what computes the task. Tasks that need the same one share the work of making it.
+// promise returns what will compute the task. Tasks that need the same one share the work of making it.
 // A failure is not remembered.
-func (c *cache) evaluator(ctx context.Context, t wire.Task, inline []byte) (task.Evaluator, error) {
+func (c *cache) promise(t wire.Task, inline []byte) *promise[task.Evaluator] {
 	input, size := wire.Hash(inline), int64(len(inline))
 	if t.Input != nil {
 		input, size = t.Input.Hash, t.Input.Size
 	}
 	c.mu.Lock()
+	defer c.mu.Unlock()
 	s := c.studies[t.Job]
 	if s == nil || s.last.Bundle.Hash != t.Bundle.Hash || s.job.broken() {
 		s = &study{job: keep(func() (task.Job, error) {
@@ -78,10 +79,8 @@ func (c *cache) evaluator(ctx context.Context, t wire.Task, inline []byte) (task
 	}
 	c.uses++
 	s.last, s.used, s.bytes = t, c.uses, t.Bundle.Size+size
-	evaluator := s.evaluator
 	c.shrink()
-	c.mu.Unlock()
-	return evaluator.await(ctx)
+	return s.evaluator
 }
 
 // shrink drops the least recently used studies, but never the last. The caller holds the lock.

@@ -37,7 +37,7 @@ func TestCache(t *testing.T) {
 		t.Helper()
 		fetched.Reset()
 		for _, job := range strings.Split(jobs, "") {
-			evaluate, err := c.evaluator(t.Context(), wire.Task{Key: wire.Key{Job: job}, Bundle: wire.Object{Hash: job, Size: 100}}, []byte(input))
+			evaluate, err := c.promise(wire.Task{Key: wire.Key{Job: job}, Bundle: wire.Object{Hash: job, Size: 100}}, []byte(input)).await(t.Context())
 			if !errors.Is(err, fetched.trouble) {
 				t.Fatal(err)
 			} else if err == nil {

@@ -21,6 +21,8 @@ const (
 	// suspectAfter is how often a task may vanish with its worker before it runs alone,
 	// which shows whether it is the cause, and spares the tasks of other jobs if so.
 	suspectAfter = 2
+	// stallAfter is how long a task may wait for its study to open before its place goes to other jobs.
+	stallAfter = 500 * time.Millisecond
 )
 
 var errUnwanted = errors.New("the task is no longer wanted")
@@ -28,11 +30,12 @@ var errUnwanted = errors.New("the task is no longer wanted")
 // A holding is a task that the worker has taken and not yet answered.
 type holding struct {
 	wire.Task
-	input []byte
-	msg   jetstream.Msg
-	since time.Time
-	ctx   context.Context
-	drop  context.CancelCauseFunc
+	input   []byte
+	msg     jetstream.Msg
+	since   time.Time
+	stalled bool // guarded by the worker's lock
+	ctx     context.Context
+	drop    context.CancelCauseFunc
 	// unlock gives up its place in the worker's company. That waits until its outcome is
 	// published, so that a task which kills the worker next does not take the outcome along.
 	unlock func()
@@ -44,8 +47,9 @@ func (w *worker) take() {
 	var queue jetstream.Consumer
 	for w.taking.Err() == nil {
 		w.mu.Lock()
-		room := w.Slots - len(w.held) - w.pulling
-		if len(w.held) >= w.Slots {
+		busy := len(w.held) - min(w.stalled, 4*w.Slots+4) // the bound keeps a newcomer from hoarding a job
+		room := w.Slots - busy - w.pulling
+		if busy >= w.Slots {
 			room += wire.Ahead(w.Slots)
 		}
 		if w.beacon.Version != w.version {
@@ -90,7 +94,7 @@ func (w *worker) pull(queue jetstream.Consumer) {
 	w.mu.Lock()
 	w.pulling--
 	w.mu.Unlock()
-	w.poke()
+	raise(w.changed)
 	if h != nil {
 		w.answer(h)
 	}
@@ -132,7 +136,7 @@ func (w *worker) release(h *holding) {
 	delete(w.held, h.Key)
 	w.active = time.Now()
 	w.mu.Unlock()
-	w.poke()
+	raise(w.changed)
 }
 
 // answer runs a task, publishes the outcome and only then acknowledges the task.
@@ -194,8 +198,18 @@ func (w *worker) resultOf(t wire.Task, outcome wire.Outcome) wire.Result {
 	return wire.Result{Version: w.version, Key: t.Key, Ticket: t.Ticket, Worker: w.id, Outcome: outcome}
 }
 
-// run waits for a slot and computes the task.
+// run readies the task, waits for a slot and computes it.
 func (w *worker) run(h *holding) (payload []byte, seconds float64, err error) {
+	losses := h.Losses
+	if delivery, err := h.msg.Metadata(); err == nil {
+		losses += int(delivery.NumDelivered) - 1
+	}
+	var evaluate task.Evaluator
+	if losses < suspectAfter {
+		if evaluate, err = w.ready(h); err != nil {
+			return nil, 0, err
+		}
+	}
 	select {
 	case w.slots <- struct{}{}:
 		defer func() { <-w.slots }()
@@ -204,10 +218,6 @@ func (w *worker) run(h *holding) (payload []byte, seconds float64, err error) {
 	}
 	if w.taking.Err() != nil || h.ctx.Err() != nil {
 		return nil, 0, errReturned
-	}
-	losses := h.Losses
-	if delivery, err := h.msg.Metadata(); err == nil {
-		losses += int(delivery.NumDelivered) - 1
 	}
 	if losses < suspectAfter {
 		w.company.RLock()
@@ -218,10 +228,9 @@ func (w *worker) run(h *holding) (payload []byte, seconds float64, err error) {
 		w.Log.Warn("running a task alone, as it was lost before", "job", h.Job, "stage", h.Stage, "task", h.Index, "losses", losses)
 		_ = w.nc.Publish(wire.SubjectResults, wire.Encode(w.resultOf(h.Task, wire.Isolated), nil))
 		_ = w.nc.FlushTimeout(pullFor)
-	}
-	evaluate, err := w.cache.evaluator(h.ctx, h.Task, h.input)
-	if err != nil {
-		return nil, 0, err
+		if evaluate, err = w.cache.promise(h.Task, h.input).await(h.ctx); err != nil { // opening the study may be what kills
+			return nil, 0, err
+		}
 	}
 	began := time.Now()
 	err = task.Safely(func() (err error) { payload, err = evaluate(h.ctx, h.Index); return err })
@@ -229,6 +238,27 @@ func (w *worker) run(h *holding) (payload []byte, seconds float64, err error) {
 		err = errReturned // an evaluator that was cut short may have left work out
 	}
 	return payload, time.Since(began).Seconds(), err
+}
+
+// ready returns the task's evaluator. While that is slow to come, the task counts as stalled.
+func (w *worker) ready(h *holding) (task.Evaluator, error) {
+	mark := func(stalled bool, change int) {
+		w.mu.Lock()
+		h.stalled, w.stalled = stalled, w.stalled+change
+		w.mu.Unlock()
+		raise(w.changed)
+		raise(w.news)
+	}
+	coming := w.cache.promise(h.Task, h.input)
+	select {
+	case <-coming.done:
+		return coming.value, coming.err
+	case <-h.ctx.Done():
+	case <-time.After(stallAfter):
+		mark(true, 1)
+		defer mark(false, -1)
+	}
+	return coming.await(h.ctx)
 }
 
 // A missingError is a failure to read a bundle, which the coordinator can mend.

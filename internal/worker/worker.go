@@ -44,6 +44,7 @@ type worker struct {
 	taking  context.Context // ends when the worker is to start no more tasks
 	working context.Context // ends when it is to stop those that run
 	changed chan struct{}   // there may be room for another task
+	news    chan struct{}   // the next heartbeat should not wait
 	slots   chan struct{}   // holds a token for each running task
 	company sync.RWMutex    // locked for writing by a task that must run alone
 	pulls   sync.WaitGroup  // each pull, and the task that it brings
@@ -51,6 +52,7 @@ type worker struct {
 	mu      sync.Mutex
 	beacon  wire.Beacon // the latest; zero until one is heard
 	held    map[wire.Key]*holding
+	stalled int // of the held tasks
 	pulling int
 	active  time.Time // when it last held a task
 }
@@ -71,7 +73,7 @@ func Run(ctx context.Context, engine task.Engine, o Options) error {
 	}
 	w := &worker{
 		Options: o, id: wire.NewID(), engine: engine, version: wire.Version{Protocol: wire.Protocol, Physics: engine.Physics},
-		changed: make(chan struct{}, 1), slots: make(chan struct{}, o.Slots), held: map[wire.Key]*holding{},
+		changed: make(chan struct{}, 1), news: make(chan struct{}, 1), slots: make(chan struct{}, o.Slots), held: map[wire.Key]*holding{},
 	}
 	if err := w.connect(ctx); err != nil {
 		if ctx.Err() != nil {
@@ -118,13 +120,18 @@ func (w *worker) work(ctx context.Context) error {
 	w.Log.Info("worker ready", "worker", w.id, "server", w.Endpoint.String(), "slots", w.Slots, "kernel", w.engine.Kernel)
 
 	var pulse sync.WaitGroup
-	var idleErr error
+	var trouble error
 	pulse.Go(func() {
-		for wire.Sleep(w.working, wire.Pulse) {
+		for w.working.Err() == nil {
+			select {
+			case <-time.After(wire.Pulse):
+			case <-w.news:
+			case <-w.working.Done():
+				return
+			}
 			w.heartbeat(false)
-			if idle, err := w.idle(); idle && w.taking.Err() == nil {
-				w.Log.Info("leaving for want of work", "idle", w.Idle)
-				idleErr = err
+			if leave, err := w.spent(); leave && w.taking.Err() == nil {
+				trouble = err
 				stopTaking()
 			}
 		}
@@ -136,11 +143,14 @@ func (w *worker) work(ctx context.Context) error {
 	pulse.Wait()
 	w.heartbeat(true)
 	_ = w.nc.FlushTimeout(2 * time.Second) // whatever is not heard, the coordinator finds lost
-	return idleErr
+	return trouble
 }
 
-// idle reports whether it is time to leave, and any reason why the worker could not have worked.
-func (w *worker) idle() (bool, error) {
+// spent reports whether it is time to leave, and any reason why the worker cannot work.
+func (w *worker) spent() (bool, error) {
+	if err := wire.Closed(w.nc); err != nil {
+		return true, err
+	}
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	if w.Idle <= 0 || len(w.held) > 0 || time.Since(w.active) < w.Idle {
@@ -149,6 +159,7 @@ func (w *worker) idle() (bool, error) {
 	if w.beacon.Coordinator != "" && w.beacon.Version != w.version {
 		return true, fmt.Errorf("this worker has %v, and the coordinator %v; install the same version on both", w.version, w.beacon.Version)
 	}
+	w.Log.Info("leaving for want of work", "idle", w.Idle)
 	return true, nil
 }
 
@@ -174,17 +185,21 @@ func (w *worker) onBeacon(m *nats.Msg) {
 	if b.Version != w.version {
 		w.Log.Error("versions differ; taking no tasks until they agree", "worker", w.version.String(), "coordinator", b.Version.String())
 	}
-	w.heartbeat(false)
-	w.poke()
+	raise(w.news)
+	raise(w.changed)
 }
 
 // heartbeat tells the coordinator what the worker holds, and the broker that long tasks are still in progress.
 func (w *worker) heartbeat(leaving bool) {
-	h := wire.Heartbeat{Version: w.version, Worker: w.id, Name: w.Name, Kernel: w.engine.Kernel, Slots: w.Slots, Busy: len(w.slots), Leaving: leaving}
+	h := wire.Heartbeat{Version: w.version, Worker: w.id, Name: w.Name, Kernel: w.engine.Kernel, Slots: w.Slots, Busy: len(w.slots),
+		Stalled: map[string]int{}, Leaving: leaving}
 	var long []jetstream.Msg
 	w.mu.Lock()
 	for key, held := range w.held {
 		h.Holds = append(h.Holds, key)
+		if held.stalled {
+			h.Stalled[key.Job]++
+		}
 		if time.Since(held.since) > wire.Pulse {
 			long = append(long, held.msg)
 		}
@@ -197,9 +212,10 @@ func (w *worker) heartbeat(leaving bool) {
 	}
 }
 
-func (w *worker) poke() {
+// raise wakes the goroutine that waits on signal. Signals that it has not yet seen count as one.
+func raise(signal chan struct{}) {
 	select {
-	case w.changed <- struct{}{}:
+	case signal <- struct{}{}:
 	default:
 	}
 }
