@@ -1,0 +1,88 @@
+package bayes
+
+import (
+	"bytes"
+	"math"
+	"os"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/fissure/fissure/internal/binning"
+	"github.com/fissure/fissure/internal/jobs/azimuthal"
+	"github.com/fissure/fissure/internal/jobs/studytest"
+	"github.com/fissure/fissure/internal/result"
+	"github.com/fissure/fissure/internal/segy"
+	"github.com/fissure/fissure/internal/synthetic"
+)
+
+// TestFieldExample takes the steps of examples/field, from the traces to the map.
+func TestFieldExample(t *testing.T) {
+	check := func(err error) {
+		t.Helper()
+		if err != nil {
+			t.Fatal(err)
+		}
+	}
+	example := func(name string) string {
+		text, err := os.ReadFile("../../../examples/field/" + name)
+		check(err)
+		return string(text)
+	}
+	files, options := synthetic.Survey(), binning.Defaults()
+	var err error
+	options.Velocity = 4200
+	options.Horizon, err = binning.ReadHorizon("horizon.csv", files["horizon.csv"], nil, nil)
+	check(err)
+	stack, err := binning.New(options)
+	check(err)
+	traces, err := segy.Open("survey.sgy", bytes.NewReader(files["survey.sgy"]), int64(len(files["survey.sgy"])), 0)
+	check(err)
+	check(stack.Add(t.Context(), traces, func(int64) {}))
+	bins, err := stack.Result()
+	check(err)
+	cosines := studytest.Run(t, azimuthal.New, studytest.Problem(t, example("azimuthal.yaml"), "bins/reflectivity.csv", string(bins.Table(binning.TableName).CSV())))
+	fresh := string(cosines.Table("attributes").CSV())
+
+	truth := map[[2]float64]float64{}
+	for _, line := range strings.Fields(string(files["truth.csv"]))[1:] {
+		var cells [3]float64
+		for i := range cells {
+			cells[i], err = strconv.ParseFloat(strings.Split(line, ",")[i], 64)
+			check(err)
+		}
+		truth[[2]float64{cells[0], cells[1]}] = cells[2]
+	}
+	mapOf := func(study, attributes string) *result.Result {
+		return run(t, example(study)+"samples: 1e5\n", "attributes.csv", attributes, "fault.csv", example("fault.csv"))
+	}
+	// distance is the rms difference of a map's mean from the truth, or from another of its columns.
+	distance := func(r *result.Result, other string) float64 {
+		var sum float64
+		for i, mean := range column(t, r, "cracks.density.mean") {
+			from := truth[[2]float64{column(t, r, "x")[i], column(t, r, "y")[i]}]
+			if other != "" {
+				from = column(t, r, other)[i]
+			}
+			sum += (mean - from) * (mean - from)
+		}
+		return math.Sqrt(sum / float64(len(truth)))
+	}
+	sharp, stored, noisy := mapOf("study.yaml", fresh), mapOf("study.yaml", example("attributes.csv")), mapOf("noisy.yaml", fresh)
+	// The true density runs from 0.025 to 0.115, and the prior misses it by 0.017.
+	if a, b := distance(sharp, ""), distance(stored, ""); !(a < 0.005 && b < 0.005) {
+		t.Errorf("the map misses the true field by %.4f from the traces, and by %.4f from the stored attributes", a, b)
+	}
+	if a, b := distance(sharp, "cracks.density.prior"), distance(noisy, "cracks.density.prior"); !(b < 0.95*a) {
+		t.Errorf("the map lies %.4f from the prior, and %.4f with ten times the error", a, b)
+	}
+	wrong := 0
+	for i, p := range column(t, sharp, "dense") {
+		if density := truth[[2]float64{column(t, sharp, "x")[i], column(t, sharp, "y")[i]}]; math.Abs(density-0.09) > 0.012 && p > 0.5 != (density > 0.09) {
+			wrong++
+		}
+	}
+	if wrong > 0 {
+		t.Errorf("%d superbins that are clearly dense or clearly not are called wrongly", wrong)
+	}
+}
