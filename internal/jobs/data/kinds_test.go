@@ -212,7 +212,7 @@ func TestDataBeyondTheTheoryDrawWarnings(t *testing.T) {
 	for row, v := range m.Observables[0].Values {
 		reversed += fmt.Sprintf("%g,%g,%g\n", m.Geometry[0].Values[row], m.Geometry[1].Values[row], -v)
 	}
-	slow := strings.Replace(twoSets, "vp: 3700, vs: 2000", "vp: 2200, vs: 1200", 1)
+	slow := strings.Replace(twoSets, "vp: 3700, vs: 2000", "vp: 1900, vs: 1000", 1)
 	const ellipses = "{kind: nmo, file: d.csv, errors: {v_fast: 5, v_slow: 5, t0: 0.002}}"
 	for want, p := range map[string]*problem.Problem{
 		"where equation: weak is not valid": pose(slow + "{kind: reflectivity, " + surveyKey + "}" + trueSets),
