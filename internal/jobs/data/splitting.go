@@ -103,6 +103,19 @@ func (t *splitting) Predict(r *rock.Rock, predicted [][]float64) {
 	}
 }
 
+// Printed gives the columns of a file that reads back as the table. Noise can take a simulated dVs
+// below 0, which no measurement is and whose row would be skipped, so it stops there.
+func (t *splitting) Printed() []Column {
+	columns := slices.Concat(t.m.Keys, t.m.Geometry)
+	for _, o := range t.m.Observables {
+		if o.Name == "dvs" {
+			o.Values = mapped(o.Values, func(dvs float64) float64 { return max(dvs, 0) })
+		}
+		columns = append(columns, Column{Name: o.Name, Values: o.Values}, Column{Name: o.Name + "_error", Values: o.Errors})
+	}
+	return append(columns, t.m.Extra...)
+}
+
 // Rivals implements Ambiguous. It varies the convention together with the meaning of the ray's
 // steepness, since those two mistakes often come as a pair, and each of the rarer ones alone.
 func (t *splitting) Rivals() (rivals []Rival) {

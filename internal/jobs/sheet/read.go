@@ -114,7 +114,7 @@ func (f *filter) holds(t *table.Table, cells []string) (ok bool, err error) {
 	ok = f.Holds(func(name string) expr.Value {
 		column := f.columns[name]
 		cell := cells[column]
-		if table.Missing(cell) && !isName(cell) {
+		if isBlank(cell) {
 			return expr.Value{Number: math.NaN()}
 		}
 		x, notNumber := t.Number(column, strings.TrimRight(cell, "%°"), units.Unit{})
@@ -132,9 +132,9 @@ func (f *filter) holds(t *table.Table, cells []string) (ok bool, err error) {
 	return ok, err
 }
 
-// isName reports whether a mark for a missing number could as well be a name, as of the station NAN.
-func isName(cell string) bool {
-	return len(cell) > 2 && cell != "NULL" && strings.Trim(cell, "ABCDEFGHIJKLMNOPQRSTUVWXYZ") == ""
+// isBlank is table.Missing for a cell that may hold text, where capitals could be a name, as of the station NAN.
+func isBlank(cell string) bool {
+	return table.Missing(cell) && (len(cell) < 3 || cell == "NULL" || strings.Trim(cell, "ABCDEFGHIJKLMNOPQRSTUVWXYZ") != "")
 }
 
 // huge is beyond any measurement; netCDF, Surfer and others mark missing values with larger numbers.
@@ -213,20 +213,23 @@ rows:
 				skip = why
 			}
 		}
-		for i, column := range keyColumns {
-			if cell := r.Cells[column]; skip == "" && table.Missing(cell) && !isName(cell) {
-				skip = per[i] + " is missing"
-			}
+		lacking := slices.IndexFunc(keyColumns, func(column int) bool { return isBlank(r.Cells[column]) })
+		if skip == "" && lacking >= 0 {
+			skip = per[lacking] + " is missing"
 		}
 		if skip != "" {
-			s.Skipped = append(s.Skipped, Skip{r.Line, skip})
+			skipped := Skip{Line: r.Line, Reason: skip}
+			for i := 0; i < len(keyColumns) && lacking < 0 && r.Skip == ""; i++ {
+				skipped.Key = append(skipped.Key, r.Cells[keyColumns[i]])
+			}
+			s.Skipped = append(s.Skipped, skipped)
 			continue
 		}
 		s.Lines, s.ordinals = append(s.Lines, r.Line), append(s.ordinals, ordinal)
 		for i, f := range fields {
 			if cell := r.Cells[f.column]; !f.Text {
 				f.values = append(f.values, values[i])
-			} else if table.Missing(cell) && !isName(cell) {
+			} else if isBlank(cell) {
 				f.texts = append(f.texts, "")
 			} else {
 				f.texts = append(f.texts, cell)
@@ -247,7 +250,7 @@ func (f *field) excludes(t *table.Table, cells []string) bool {
 // read converts one cell. It gives NaN for a missing value, and a reason if the row must be skipped.
 func (f *field) read(t *table.Table, cell string, line int) (x float64, skip string, err error) {
 	x = math.NaN()
-	if !table.Missing(cell) || f.Text && isName(cell) {
+	if !table.Missing(cell) || f.Text && !isBlank(cell) {
 		if f.Text {
 			return 0, "", nil
 		}

@@ -62,6 +62,7 @@ type Sheet struct {
 type Skip struct {
 	Line   int
 	Reason string
+	Key    []string // its cells in the per columns; nil if there are none, or one is in doubt
 }
 
 // A Key is a column of the file that the caller did not describe.
@@ -167,7 +168,11 @@ func (s *Sheet) Drop(reason func(row int) string) {
 	var keep []int
 	for row, line := range s.Lines {
 		if why := reason(row); why != "" {
-			s.Skipped = append(s.Skipped, Skip{line, why})
+			skip := Skip{Line: line, Reason: why}
+			for _, k := range s.Keys {
+				skip.Key = append(skip.Key, k.Text[row])
+			}
+			s.Skipped = append(s.Skipped, skip)
 		} else {
 			keep = append(keep, row)
 		}

@@ -125,7 +125,7 @@ func TestOtherColumnsFollowTheirRows(t *testing.T) {
 	}
 	s.Drop(func(row int) string { return map[int]string{1: "unwanted"}[row] })
 	got := fmt.Sprint(s.Lines, s.Floats("azimuth"), s.Keys, s.Others()[1], s.Skipped)
-	if want := "[2 6] [10 50] [{x [1,5 5,5] [1.5 5.5]}] {event [a e] []} [{3 azimuth is missing} {4 x is missing} {5 unwanted}]"; got != want {
+	if want := "[2 6] [10 50] [{x [1,5 5,5] [1.5 5.5]}] {event [a e] []} [{3 azimuth is missing [2,5]} {4 x is missing []} {5 unwanted [4,5]}]"; got != want {
 		t.Errorf("got  %s\nwant %s", got, want)
 	}
 }
