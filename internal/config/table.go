@@ -26,8 +26,8 @@ type Log struct {
 	Decimal    string        `yaml:"decimal" enum:"point,comma" doc:"The decimal mark, where 1,234 could be read either way."`
 	Columns    Map[string]   `yaml:"columns" doc:"depth, vp, vs, rho or porosity to the curve's name or number."`
 	Units      Map[string]   `yaml:"units" doc:"Curve to unit, in place of what the file says. vp and vs may be slownesses, such as us/ft."`
-	Top        float64       `yaml:"top" unit:"length" doc:"Least depth, m."`
-	Base       float64       `yaml:"base" unit:"length" doc:"Greatest depth, m."`
+	Top        Scalar        `yaml:"top" doc:"Least depth, m. It needs its unit if the log is in feet."`
+	Base       Scalar        `yaml:"base" doc:"Greatest depth, m. It needs its unit if the log is in feet."`
 	Where      []Scalar      `yaml:"where" doc:"Conditions on curves, such as GR < 60."`
 	Shear      string        `yaml:"shear" default:"log" enum:"log,castagna" doc:"Where vs comes from: the log, or Castagna's limestone line wherever the log has none."`
 	Substitute *Substitution `yaml:"substitute" doc:"Replace the pore fluid by Gassmann's relation."`

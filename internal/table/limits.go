@@ -2,6 +2,7 @@ package table
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"io"
 	"os"
@@ -15,9 +16,6 @@ const (
 	MaxRows = 20_000_000
 	// MaxWorkbook is the most bytes that a workbook may unpack to.
 	MaxWorkbook = 1 << 30
-
-	// headroom is the lines allowed beyond MaxRows when counting line ends: for the header and titles.
-	headroom = sampleLines
 )
 
 // ReadFile is os.ReadFile for a table or a log, except that it refuses text past the limits
@@ -50,47 +48,55 @@ func CheckLimits(file string, data []byte) error {
 	return checkLimits(file, bytes.NewReader(data), len(data))
 }
 
-func tooManyRows(file string) error {
-	return diag.Place{File: file}.Errorf("the table has more than the limit of 20 million rows; split it, or stack or thin its rows")
-}
-
-// checkLimits counts line ends as the bytes go by, without decoding them.
+// checkLimits counts line ends as the bytes go by, without decoding them. Every line from the first row on counts as one.
 func checkLimits(file string, r io.Reader, size int) error {
 	if size <= text.MaxLine {
 		return nil
 	}
 	block := make([]byte, 1<<18)
-	longest := text.MaxLine
+	var start []byte
 	var feeds, returns, open int // open is the length of the line so far
-	for first := true; ; first = false {
+	charSize := 1                // at most; text.Decode applies the exact limit to wide text
+	for {
 		n, err := io.ReadFull(r, block)
-		b := block[:n]
-		if first && bytes.HasPrefix(b, []byte("PK\x03\x04")) {
-			return nil
+		if err != nil && !errors.Is(err, io.EOF) && !errors.Is(err, io.ErrUnexpectedEOF) {
+			return err
 		}
-		if first && text.Wide(b) {
-			longest *= 4 // text.Decode applies the exact limit
+		b := block[:n]
+		if start == nil {
+			if start = bytes.Clone(b); bytes.HasPrefix(b, []byte("PK\x03\x04")) {
+				return nil
+			} else if text.Wide(b) {
+				charSize = 4
+			}
 		}
 		blockFeeds, blockReturns := bytes.Count(b, []byte{'\n'}), bytes.Count(b, []byte{'\r'})
 		head, tail := n, open+n
 		if blockFeeds+blockReturns > 0 {
 			head, tail = bytes.IndexAny(b, "\r\n"), n-1-bytes.LastIndexAny(b, "\r\n")
 		}
-		lines := feeds
-		if lines == 0 {
-			lines = returns
-		}
-		if open+head > longest {
-			return diag.Place{File: file, Line: lines + 1}.Errorf("%w", text.ErrLongLine)
-		}
-		if lines > MaxRows+headroom {
-			return tooManyRows(file)
+		if open+head > charSize*text.MaxLine {
+			return diag.Place{File: file, Line: cmp.Or(feeds, returns) + 1}.Errorf("%w", text.ErrLongLine)
 		}
 		feeds, returns, open = feeds+blockFeeds, returns+blockReturns, tail
-		if errors.Is(err, io.EOF) {
+		lines := cmp.Or(feeds, returns)
+		if err != nil && open >= charSize {
+			lines++
+		}
+		if lines > MaxRows && lines-linesAboveRows(start) > MaxRows {
+			return diag.Place{File: file}.Errorf("the table has more than the limit of 20 million rows; split it, or stack or thin its rows")
+		}
+		if err != nil {
 			return nil
-		} else if err != nil && !errors.Is(err, io.ErrUnexpectedEOF) {
-			return err
 		}
 	}
+}
+
+// linesAboveRows counts the titles and the header in the start of a file.
+func linesAboveRows(start []byte) int {
+	content, _, _ := text.Decode("", start)
+	if l, err := findLayout("", content, Options{}); err == nil && l.first < len(l.sample) {
+		return l.sample[l.first].line - 1
+	}
+	return 0
 }

@@ -53,14 +53,6 @@ func (l *layout) table(o Options) (*Table, error) {
 	b.notePassedOver(t)
 	t.Rows = b.rows
 	t.judgeMarks(o.Decimal, l.separator != ',' && strings.Contains(l.text[b.start.offset:], ",") || strings.Contains(l.text, `"`))
-	if t.Capacity > MaxRows {
-		count := 0
-		for range t.Rows {
-			if count++; count > MaxRows {
-				return nil, tooManyRows(l.file)
-			}
-		}
-	}
 	return t, nil
 }
 

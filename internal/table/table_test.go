@@ -202,12 +202,16 @@ func TestWorkbook(t *testing.T) {
 }
 
 func TestLimits(t *testing.T) {
+	full := append([]byte("az\n"), bytes.Repeat([]byte("1\n"), MaxRows)...)
+	if err := CheckLimits("f", full); err != nil {
+		t.Errorf("a table at the limit: %v", err)
+	}
 	var archive bytes.Buffer
 	w := zip.NewWriter(&archive)
 	w.CreateRaw(&zip.FileHeader{Name: "xl/workbook.xml", Method: zip.Deflate, UncompressedSize64: MaxWorkbook + 1})
 	w.Close()
 	for want, data := range map[string][]byte{
-		"f: the table has more than the limit of 20 million rows": bytes.Repeat([]byte("1\n"), MaxRows+headroom+1),
+		"f: the table has more than the limit of 20 million rows": append(full, '1'),
 		"f:2: this line is longer than the limit of 1 MiB":        append([]byte("az\n"), bytes.Repeat([]byte("1,"), text.MaxLine)...),
 		"f: the workbook unpacks to more than the limit of 1 GiB": archive.Bytes(),
 	} {

@@ -73,10 +73,7 @@ func (s *Sheet) statedErrors(errs *diag.List) map[*field]float64 {
 		if errs.Add(err); err == nil && !(x > 0 && x < huge) {
 			errs.Addf(e.At, "the error of %s is %g; give a standard deviation above 0", e.Name, x)
 		}
-		if _, unit := units.Split(e.Value.Text); unit == "" && m.field.column >= 0 && m.field.unit.Convert(1) != 1 {
-			errs.Addf(e.At, "the column %s is in %s, so the unit of its error is in doubt; write \"%s %s\" or \"%s %s\"",
-				m.field.Name, m.field.unit.Name, e.Value.Text, m.field.unit.Name, e.Value.Text, m.field.Dimension.Base().Name)
-		}
+		errs.Add(s.Doubt(m.field.Name, e.Value))
 		f := s.field(m.field.Name + errorSuffix)
 		stated[f], f.column = x, -1
 	}

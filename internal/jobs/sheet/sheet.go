@@ -145,6 +145,16 @@ func (s *Sheet) Errors(name string) []float64 { return s.field(name + errorSuffi
 // UnitStated reports whether the file or the study names the column's unit, so that it was not assumed.
 func (s *Sheet) UnitStated(name string) bool { return s.field(name).stated }
 
+// Doubt is the error for a number in the study that has no unit, when the column that it goes
+// with is not in the base unit: either could be meant.
+func (s *Sheet) Doubt(name string, number config.Scalar) error {
+	f := s.field(name)
+	if digits, unit := units.Split(number.Text); digits == "" || unit != "" || f.column < 0 || f.unit.Convert(1) == 1 {
+		return nil
+	}
+	return number.At.Errorf("the column %s is in %s, so the unit of %s is in doubt; write \"%[3]s %[2]s\" or \"%[3]s %[4]s\"", name, f.unit.Name, number.Text, f.Dimension.Base().Name)
+}
+
 // Heading is the file's own name for a column, or "" if it has none.
 func (s *Sheet) Heading(name string) string {
 	if f := s.field(name); f.column >= 0 {

@@ -88,7 +88,7 @@ func TestRefusalsNameThePlaceAndTheFix(t *testing.T) {
 		{"az,dt (km)\n1,2", "", "a unit of length, not of time"},
 		{"az,vp\n1,4.2\n2,4.4", "", "f:2: vp is 4.2 m/s in column 2 (\"vp\"), and 2 of its 2 values are outside 500 to 9000 m/s; the unit is likely km/s"},
 		{"az,dt\n1,4\n2,8\n3,9\n4,12\n5,20", "", "the unit is likely ms"},
-		{"az,dt (ms)\n1,2", "errors: {delay: 1}", "the unit of its error is in doubt"},
+		{"az,dt (ms)\n1,2", "errors: {delay: 1}", "the unit of 1 is in doubt"},
 		{"az,dt\n1,2", "errors: {azimuth: 1}", "not an observable"},
 		{"stat,az\nA,1\nB,2", "where: stat == C", `study:2: no row of f is left after "stat == C"; its column 1 ("stat") holds "A", "B"`},
 		{"stat,az\nA,1", "where: stta == A", `did you mean "stat"?`},

@@ -37,15 +37,16 @@ type Row struct {
 
 // Open reads the log that a study names from the bytes of its file, which is LAS or any table.
 func Open(spec config.Log, file []byte) (*Log, error) {
-	if spec.Has("top") && spec.Has("base") && spec.Top >= spec.Base {
-		return nil, spec.At("base").Errorf("base (%g m) must be deeper than top (%g m); depths count downwards", spec.Base, spec.Top)
-	}
-	log := &Log{File: spec.File.Name}
-	s, err := log.read(spec, file)
+	within, err := interval(spec)
 	if err != nil {
 		return nil, err
 	}
-	if err := checkSlowness(s); err != nil {
+	log := &Log{File: spec.File.Name}
+	s, err := log.read(spec, file, within)
+	if err != nil {
+		return nil, err
+	}
+	if err := errors.Join(checkSlowness(s), s.Doubt("depth", spec.Top), s.Doubt("depth", spec.Base)); err != nil {
 		return nil, err
 	}
 	log.Understood = s.Understood
@@ -88,17 +89,30 @@ func Open(spec config.Log, file []byte) (*Log, error) {
 	return log, nil
 }
 
+// interval returns the test of a depth against top and base, or nil if the study gives neither.
+func interval(spec config.Log) (within func(depth float64) bool, err error) {
+	if !spec.Has("top") && !spec.Has("base") {
+		return nil, nil
+	}
+	top, base := math.Inf(-1), math.Inf(1)
+	if spec.Has("top") {
+		top, err = spec.Top.Float(units.Length)
+	}
+	if spec.Has("base") && err == nil {
+		base, err = spec.Base.Float(units.Length)
+	}
+	if err == nil && top >= base {
+		err = spec.At("base").Errorf("base (%g m) must be deeper than top (%g m); depths count downwards", base, top)
+	}
+	return func(depth float64) bool { return top <= depth && depth <= base }, err
+}
+
 // curves describes what a study needs of a log. Aliases are in order of preference.
-func curves(spec config.Log) []sheet.Column {
+func curves(spec config.Log, within func(float64) bool) []sheet.Column {
 	nulls := []float64{0, 999, 999.25, 9999, 9999.25, 99999}
 	depth := sheet.Column{Name: "depth", Dimension: units.Length, Ranked: true, Min: -9000, Max: 20000,
 		Aliases:  []string{"dept", "md", "tdep", "dep", "measured depth", "tvd", "tvdss", "z"},
-		Required: spec.Has("top") || spec.Has("base") || spec.Upscale > 0}
-	if spec.Has("top") || spec.Has("base") {
-		depth.Within = func(z float64) bool {
-			return (!spec.Has("top") || z >= spec.Top) && (!spec.Has("base") || z <= spec.Base)
-		}
-	}
+		Required: within != nil || spec.Upscale > 0, Within: within}
 	all := []sheet.Column{
 		{Name: "vp", Dimension: units.Velocity, Required: true, Ranked: true, Slowness: true, Min: 700, Max: 9000, Nulls: nulls,
 			Aliases: []string{"pvel", "velp", "p velocity", "p wave", "vel", "dtco", "dtc", "dtp", "dt", "dt4p", "dt24", "dtln", "ac", "sonic", "p slowness"}},
@@ -116,9 +130,9 @@ func curves(spec config.Log) []sheet.Column {
 }
 
 // read gives the rows that the study selects.
-func (log *Log) read(spec config.Log, file []byte) (*sheet.Sheet, error) {
+func (log *Log) read(spec config.Log, file []byte, within func(float64) bool) (*sheet.Sheet, error) {
 	keys := config.Table{Source: spec.Source, File: spec.File, Sheet: spec.Sheet, Decimal: spec.Decimal, Columns: spec.Columns, Units: spec.Units, Where: spec.Where}
-	columns := curves(spec)
+	columns := curves(spec, within)
 	var t *table.Table
 	if las.Is(file) {
 		read, err := las.Read(log.File, file)
@@ -135,8 +149,8 @@ func (log *Log) read(spec config.Log, file []byte) (*sheet.Sheet, error) {
 	s, err := sheet.Read(keys, t, columns, nil)
 	switch {
 	case errors.Is(err, sheet.ErrNoneWithin):
-		columns[3].Within, keys.Where = nil, nil
-		if whole, err := sheet.Read(keys, t, columns, nil); err == nil {
+		keys.Where = nil
+		if whole, err := sheet.Read(keys, t, curves(spec, func(float64) bool { return true }), nil); err == nil {
 			depths := whole.Floats("depth")
 			return nil, spec.At("top").Errorf("no sample of %s lies between top and base; it has complete samples from %g to %g m", log.File, slices.Min(depths), slices.Max(depths))
 		}

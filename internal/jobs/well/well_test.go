@@ -44,7 +44,7 @@ func TestOneWellInEveryUnit(t *testing.T) {
 		{"MD (ft);Vp (km/s);Vs (ft/s);Density (g/cc)\n1000;3,048;5000;2,5", ""},
 		{"depth,vp,vs,rho\n304.8,100,200,2.5", "units: {vp: us/ft, vs: us/ft, rho: g/cm3}"},
 		{"~V\n~C\nDEPT.F:\nDT.US/M:\nDTCO.US/F:\nDTSM.US/F:\nRHOZ.K/M3:\n~A\n1000 1 100 200 2500\n", ""},
-		{"~V\n~C\nDEPT.F:\nDT.US/F:\nDTS.US/F:\nRHOB.G/C3:\nGR.GAPI:\n~A\n1002 90 190 2.4 20\n1001 90 190 2.4 90\n1000 100 200 2.5 30\n999 9 1 2 20\n", "top: 304.7, base: 1001.5 ft, where: GR < 60"},
+		{"~V\n~C\nDEPT.F:\nDT.US/F:\nDTS.US/F:\nRHOB.G/C3:\nGR.GAPI:\n~A\n1002 90 190 2.4 20\n1001 90 190 2.4 90\n1000 100 200 2.5 30\n999 9 1 2 20\n", "top: 304.7 m, base: 1001.5 ft, where: GR < 60"},
 	} {
 		if log := mustOpen(t, c[0], c[1]); len(log.Rows) != 1 || !near(log.Rows[0], want, 1e-9) || log.Warnings != nil {
 			t.Errorf("%q: got %v %q", c[0], log.Rows, log.Warnings)
@@ -61,6 +61,7 @@ func TestRefusals(t *testing.T) {
 		{"vp,vs,rho\n3000,1500,2.4", "", "the unit is likely g/cm3"},
 		{"vp,vs,rho\n3000,1500,2400", "upscale: 5", "no column depth"},
 		{well, "top: 20", "it has complete samples from 10 to 10 m"},
+		{"depth (ft),vp,vs,rho\n1000,3000,1500,2400", "top: 300", `write "300 ft" or "300 m"`},
 		{well, "top: 20, base: 10", "must be deeper than top"},
 		{well, "substitute: {mineral: 37, porosity: 0.2, from: {bulk: 2.25 GPa, rho: 1000}, to: {bulk: 0.1 GPa, rho: 200}}", "give it with its unit"},
 	} {
