@@ -2,13 +2,14 @@
 package isa
 
 import (
-	"fmt"
 	"os"
 	"runtime"
 	"slices"
 	"strings"
 
 	"golang.org/x/sys/cpu"
+
+	"github.com/fissure/fissure/internal/diag"
 )
 
 // A Set is one of the instruction sets that the kernels are generated for.
@@ -70,9 +71,9 @@ func choose(wanted string, supported []Set) (Set, error) {
 	i := slices.Index(names, name)
 	switch {
 	case i < 0:
-		return fastest, fmt.Errorf("%s is %q; expected portable, avx2 or avx512, or unset it to use %s", Variable, wanted, fastest)
+		return fastest, diag.Errorf("%s is %q; expected portable, avx2 or avx512, or unset it to use %s", Variable, wanted, fastest)
 	case !slices.Contains(supported, Set(i)):
-		return fastest, fmt.Errorf("%s is %q, which this processor lacks; unset it to use %s, which gives the same results", Variable, wanted, fastest)
+		return fastest, diag.Errorf("%s is %q, which this processor lacks; unset it to use %s, which gives the same results", Variable, wanted, fastest)
 	}
 	return Set(i), nil
 }
