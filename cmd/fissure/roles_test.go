@@ -119,7 +119,7 @@ func TestAJobsLifeOnACluster(t *testing.T) {
 	command(t, 0, "ready", "health")
 	command(t, 0, "ready", "health", page)
 	command(t, 1, "access denied", "status", "--token", "wrong")
-	command(t, 1, "another coordinator", "coordinator", "--data", in("jobs"))
+	command(t, 1, "in use by another", "coordinator", "--data", in("jobs"))
 	command(t, 0, "No jobs", "status")
 
 	// With no worker yet, the job waits.
