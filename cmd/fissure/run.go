@@ -20,13 +20,12 @@ import (
 func init() { register(newRunCommand) }
 
 type runOptions struct {
-	output     string
-	overwrite  bool
-	workers    int
-	detach     bool
-	priority   int
-	connection settings.Connection
-	log        settings.Log
+	output    string
+	overwrite bool
+	workers   int
+	detach    bool
+	priority  int
+	remote
 }
 
 func newRunCommand() *cobra.Command {
@@ -53,18 +52,14 @@ killed, the same command resumes from the last checkpoint.`,
 	flags.BoolVar(&o.detach, "detach", false, "with --server: print the job's id and leave it running")
 	flags.IntVar(&o.priority, "priority", wire.DefaultPriority, fmt.Sprintf("with --server: the job's share of the workers, from %d to %d", wire.MinPriority, wire.MaxPriority))
 	settings.Mark(flags, "workers", "priority")
-	o.connection.AddFlags(flags)
-	o.log.AddFlags(flags, "warn")
+	o.addFlags(flags)
 	return cmd
 }
 
-// maxWorkers is far above the cores of any one machine, and catches a slip of the finger.
-const maxWorkers = 4096
-
 func (o *runOptions) run(ctx context.Context, path string, stdout, stderr io.Writer) error {
 	switch {
-	case o.workers < 0 || o.workers > maxWorkers:
-		return diag.Errorf("--workers is %d; give a number from 1 to %d, or 0 for one on each CPU", o.workers, maxWorkers)
+	case o.workers < 0 || o.workers > wire.MaxSlots:
+		return diag.Errorf("--workers is %d; give a number from 1 to %d, or 0 for one on each CPU", o.workers, wire.MaxSlots)
 	case o.priority < wire.MinPriority || o.priority > wire.MaxPriority:
 		return diag.Errorf("--priority is %d; give a number from %d to %d", o.priority, wire.MinPriority, wire.MaxPriority)
 	case o.detach && o.connection.Server == "":
@@ -83,7 +78,7 @@ func (o *runOptions) run(ctx context.Context, path string, stdout, stderr io.Wri
 	meter := progress.New(stderr)
 	defer meter.Close()
 	if o.connection.Server != "" {
-		err = o.remote(ctx, study, out, meter, stdout)
+		err = o.submit(ctx, study, out, meter, stdout)
 	} else {
 		err = study.Local(ctx, out, local.Options{Workers: o.workers, Progress: showProgress(meter), Log: o.log.Logger("run", meter)})
 		if err != nil && ctx.Err() != nil {
@@ -97,18 +92,14 @@ func (o *runOptions) run(ctx context.Context, path string, stdout, stderr io.Wri
 	return printResult(stdout, out.Dir)
 }
 
-func (o *runOptions) remote(ctx context.Context, study *launch.Study, out folder.Folder, meter *progress.Meter, stdout io.Writer) error {
-	endpoint, err := o.connection.Endpoint()
-	if err != nil {
-		return err
-	}
+func (o *runOptions) submit(ctx context.Context, study *launch.Study, out folder.Folder, meter *progress.Meter, stdout io.Writer) error {
 	if !o.detach {
 		if err := out.Claim(); err != nil {
 			return err
 		}
 		defer out.Release()
 	}
-	c, err := client.Dial(ctx, client.Options{Endpoint: endpoint, Log: o.log.Logger("run", meter)})
+	c, err := o.dial(ctx, meter)
 	if err != nil {
 		return err
 	}
