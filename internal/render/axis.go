@@ -99,7 +99,8 @@ type tick struct {
 }
 
 // ticks returns round values whose labels stand clear of each other along an axis of some length.
-func (a axis) ticks(length float64, horizontal bool) []tick {
+// On a horizontal one, a label that would pass an end by more than overhang is left empty.
+func (a axis) ticks(length float64, horizontal bool, overhang float64) []tick {
 	if a.Bare {
 		return nil
 	}
@@ -111,23 +112,43 @@ func (a axis) ticks(length float64, horizontal bool) []tick {
 		}
 		return ticks
 	}
-	var ticks []tick
-	for most := max(length/30, 4); most > 0.9; most *= 0.8 {
-		fewer := a.spaced((a.high - a.low) / most)
-		if len(fewer) == 0 {
-			break
+	// labelled returns about so many ticks, and those among them whose labels fit.
+	labelled := func(count float64) (all, shown []tick) {
+		all = a.spaced((a.high - a.low) / count)
+		for i, t := range all {
+			if horizontal && min(t.fraction, 1-t.fraction)*length+overhang < textWidth(t.text, smallType)/2 {
+				all[i].text = ""
+			} else {
+				shown = append(shown, t)
+			}
 		}
-		if ticks = fewer; !horizontal || !crowded(ticks, length) {
-			break
+		return all, shown
+	}
+	for count := max(length/30, 4); count > 1; count *= 0.8 {
+		if all, shown := labelled(count); len(shown) >= 2 && !(horizontal && crowded(shown, length)) {
+			return all
 		}
 	}
-	return ticks
+	// One label gives no scale. So take finer steps, and label only the outermost.
+	for count := 4.0; count < 30; count *= 1.25 {
+		all, shown := labelled(count)
+		if n := len(shown); n >= 2 && !(horizontal && crowded([]tick{shown[0], shown[n-1]}, length)) {
+			for i, t := range all {
+				if t != shown[0] && t != shown[n-1] {
+					all[i].text = ""
+				}
+			}
+			return all
+		}
+	}
+	all, _ := labelled(1.5)
+	return all
 }
 
 func crowded(ticks []tick, length float64) bool {
 	for i := 1; i < len(ticks); i++ {
 		a, b := ticks[i-1], ticks[i]
-		if math.Abs(b.fraction-a.fraction)*length < (textWidth(a.text, smallType)+textWidth(b.text, smallType))/2+7 {
+		if math.Abs(b.fraction-a.fraction)*length < (textWidth(a.text, smallType)+textWidth(b.text, smallType))/2+6 {
 			return true
 		}
 	}

@@ -94,7 +94,7 @@ func grid(f figure.Figure) (columns int, size point) {
 func alignLabels(panels []*panel, columns int) {
 	widest := 0.0
 	for i := 0; i < len(panels); i += columns {
-		for _, t := range panels[i].y.ticks(panels[i].frame.bottom, false) {
+		for _, t := range panels[i].y.ticks(panels[i].frame.bottom, false, 0) {
 			widest = max(widest, textWidth(t.text, smallType))
 		}
 	}

@@ -172,10 +172,10 @@ func (p *panel) draw(title string, labelX, labelY bool, overhang float64) {
 	}
 }
 
-// bottomAxis draws ticks below the frame. Labels that would pass its ends by more than overhang are left out.
+// bottomAxis draws ticks below the frame.
 func (p *panel) bottomAxis(labelled bool, overhang float64) {
 	length, y := p.frame.right, p.frame.bottom
-	ticks := p.x.ticks(length, true)
+	ticks := p.x.ticks(length, true, overhang)
 	slanted, below := len(p.x.Names) > 0 && crowded(ticks, length), y
 	for _, t := range ticks {
 		x := t.fraction * length
@@ -184,10 +184,9 @@ func (p *panel) bottomAxis(labelled bool, overhang float64) {
 		if slanted {
 			l.anchor, l.turn = end, 45
 		}
-		b := l.bounds()
-		if labelled && (slanted || b.left > -overhang && b.right < length+overhang) {
+		if labelled && t.text != "" {
 			p.add(l)
-			below = max(below, b.bottom)
+			below = max(below, l.bounds().bottom)
 		}
 	}
 	if labelled {
@@ -208,10 +207,10 @@ func (s *scene) sideAxis(a axis, x, length, side float64, labelled bool, overhan
 	if side > 0 {
 		anchored = start
 	}
-	for _, t := range a.ticks(length, false) {
+	for _, t := range a.ticks(length, false, 0) {
 		y := (1 - t.fraction) * length
 		s.line(ink, frameWidth, point{x, y}, point{x + side*tickLength, y})
-		if labelled {
+		if labelled && t.text != "" {
 			s.text(point{x + side*(tickLength+2), y}, t.text, smallType, anchored)
 			widest = max(widest, textWidth(t.text, smallType))
 		}

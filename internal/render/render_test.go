@@ -157,11 +157,24 @@ func TestTicks(t *testing.T) {
 		"0.02 0.04 0.06 0.08 0.10": {Min: 0.02, Max: 0.1, Log: true},
 	} {
 		var got []string
-		for _, tick := range newAxis(a, newExtent(a.Log), 0).ticks(120, false) {
+		for _, tick := range newAxis(a, newExtent(a.Log), 0).ticks(120, false, 0) {
 			got = append(got, tick.text)
 		}
 		if strings.ReplaceAll(strings.Join(got, " "), "e−", "e-") != want {
 			t.Errorf("%+v gives %q, want %q", a, got, want)
+		}
+	}
+}
+
+func TestANarrowAxisHasAtLeastTwoLabels(t *testing.T) {
+	random := rand.New(rand.NewPCG(5, 6))
+	for range 2000 {
+		span := math.Pow(10, 6*random.Float64()-3)
+		a := figure.Axis{Min: span * float64(random.IntN(20)-5) / 3}
+		a.Max = a.Min + span
+		ticks := newAxis(a, newExtent(false), 0).ticks(68, true, 3)
+		if shown := slices.DeleteFunc(ticks, func(t tick) bool { return t.text == "" }); len(shown) < 2 || crowded(shown, 68) {
+			t.Fatalf("%+v gives %v", a, shown)
 		}
 	}
 }
