@@ -6,8 +6,8 @@ import (
 	"github.com/fissure/fissure/internal/lanes"
 )
 
-// operationSeconds is the time of one traced operation on one model.
-const operationSeconds = 1e-10
+// OperationSeconds is the time of one traced operation on one model.
+const OperationSeconds = 1e-10
 
 // A form is the sum of squares of any number of equations that are linear in a few features of the rock.
 //
@@ -83,7 +83,7 @@ func (f form) fitted(fixed, scaled []lanes.V) (residuals []lanes.V, factor lanes
 }
 
 // seconds estimates the time of residuals and of their squares.
-func (f form) seconds() float64 { return operationSeconds * float64(len(f)*(len(f)+3)) }
+func (f form) seconds() float64 { return OperationSeconds * float64(len(f)*(len(f)+3)) }
 
 // cholesky returns the lower triangular L with L Lᵀ = a, or false if a is not positive definite.
 func cholesky(a [][]float64) ([][]float64, bool) {

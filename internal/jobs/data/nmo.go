@@ -260,7 +260,7 @@ func (t *nmo) residuals(f form, r *rock.Traced) (residuals []lanes.V, thickness 
 	return f.fitted(fixed, scaled)
 }
 
-func (t *nmo) Seconds() float64 { return 400*operationSeconds + t.form.seconds() }
+func (t *nmo) Seconds() float64 { return 400*OperationSeconds + t.form.seconds() }
 
 func plainMoveouts(m physics.Medium) (all [3]physics.Moveout) {
 	all[0], all[1], all[2] = m.Moveout()

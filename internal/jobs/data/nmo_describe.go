@@ -72,7 +72,7 @@ func (t *nmo) Describe(r *rock.Rock, _ [][]float64) ([]figure.Figure, []string) 
 			continue
 		}
 		panel := figure.Panel{
-			Title: strings.ToUpper(modes[mode]), X: figure.Axis{Label: "azimuth (deg)", Max: 180}, Y: figure.Axis{Label: "NMO velocity (m/s)"},
+			Title: strings.ToUpper(modes[mode]), X: figure.Axis{Label: "azimuth (degrees)", Max: 180}, Y: figure.Axis{Label: "NMO velocity (m/s)"},
 			Rules: []figure.Rule{{Label: "strike", At: r.Strike - 180*math.Floor(r.Strike/180), Colour: figure.Black, Dashed: true}},
 		}
 		for _, v := range t.locations[0] {

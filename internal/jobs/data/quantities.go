@@ -235,7 +235,7 @@ func (t *Quantities) Trace(r *rock.Traced) (m Misfit) {
 }
 
 // Seconds implements Table.
-func (t *Quantities) Seconds() float64 { return operationSeconds * float64(100+25*len(t.quantities)) }
+func (t *Quantities) Seconds() float64 { return OperationSeconds * float64(100+25*len(t.quantities)) }
 
 // Predict implements Table.
 func (t *Quantities) Predict(r *rock.Rock, predicted [][]float64) {

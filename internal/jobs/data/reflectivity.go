@@ -66,7 +66,7 @@ func readAmplitudes(s Source) (*Measurements, error) {
 		}
 		m.Notes = append(m.Notes, fmt.Sprintf("incidence is that of straight rays to a depth of %g m", depth))
 	}
-	m.Geometry = []Column{{Name: "incidence", Unit: "deg", Values: incidence}, {Name: "azimuth", Unit: "deg", Values: from.Floats("azimuth")}}
+	m.Geometry = []Column{{Name: "incidence", Unit: units.Angle.Symbol(), Values: incidence}, {Name: "azimuth", Unit: units.Angle.Symbol(), Values: from.Floats("azimuth")}}
 	if angle.Name == "offset" {
 		m.Geometry = append(m.Geometry, Column{Name: "offset", Unit: "m", Values: from.Floats("offset")})
 	}
@@ -223,7 +223,7 @@ func (t *reflectivity) Trace(r *rock.Traced) Misfit {
 	return Misfit{Residuals: [][]lanes.V{t.form.residuals(features[:])}}
 }
 
-func (t *reflectivity) Seconds() float64 { return 200*operationSeconds + t.form.seconds() }
+func (t *reflectivity) Seconds() float64 { return 200*OperationSeconds + t.form.seconds() }
 
 // reflector returns the reflection coefficient of a rock, for angles in degrees.
 // Past a critical angle it is the real part.

@@ -109,7 +109,7 @@ func (t *reflectivity) Describe(r *rock.Rock, predicted [][]float64) ([]figure.F
 	low, high := figure.Values(incidence).Range()
 
 	offsets := figure.Panel{
-		X: figure.Axis{Label: "incidence (deg)"}, Y: figure.Axis{Label: "amplitude"},
+		X: figure.Axis{Label: "incidence (degrees)"}, Y: figure.Axis{Label: "amplitude"},
 		Points: []figure.Points{{Label: "observed", X: incidence, Y: observed, Colour: figure.Grey}},
 	}
 	for i, name := range []string{"along the strike", "across the strike"} {
@@ -125,7 +125,7 @@ func (t *reflectivity) Describe(r *rock.Rock, predicted [][]float64) ([]figure.F
 		residuals[i] = observed[i] - predicted[0][row]
 	}
 	pattern := figure.Panel{
-		X: figure.Axis{Label: "azimuth (deg)"}, Y: figure.Axis{Label: "incidence (deg)"},
+		X: figure.Axis{Label: "azimuth (degrees)"}, Y: figure.Axis{Label: "incidence (degrees)"},
 		Scale:  figure.Scale{Label: "residual", Palette: figure.Diverging},
 		Points: []figure.Points{{X: azimuth, Y: incidence, Value: residuals}},
 	}
@@ -146,8 +146,8 @@ func (t *reflectivity) Describe(r *rock.Rock, predicted [][]float64) ([]figure.F
 			}
 		}
 		panel := figure.Panel{
-			Title: fmt.Sprintf("%.0f to %.0f deg", from, to), Points: []figure.Points{points},
-			X: figure.Axis{Label: "azimuth (deg)", Max: 180}, Y: figure.Axis{Label: "amplitude less mean"},
+			Title: fmt.Sprintf("%.0f° to %.0f°", from, to), Points: []figure.Points{points},
+			X: figure.Axis{Label: "azimuth (degrees)", Max: 180}, Y: figure.Axis{Label: "amplitude less mean"},
 			Rules: []figure.Rule{{Label: "strike", At: stats.Axial.Wrap(r.Strike), Colour: figure.Black, Dashed: true}},
 		}
 		for _, angle := range slices.Compact([]float64{from, to}) {

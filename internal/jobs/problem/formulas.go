@@ -12,6 +12,7 @@ import (
 	"github.com/fissure/fissure/internal/jobs/rock"
 	"github.com/fissure/fissure/internal/lanes"
 	"github.com/fissure/fissure/internal/random"
+	"github.com/fissure/fissure/internal/units"
 )
 
 // maxFormulas bounds derive and probabilities, since every pair of derived quantities may be tabulated.
@@ -108,7 +109,7 @@ func (p *Problem) unit(formula *expr.Expr, period float64) string {
 	}
 	mixed := slices.ContainsFunc(names, func(name string) bool { return p.describe(name).Unit != unit })
 	if period > 0 {
-		return "deg"
+		return units.Angle.Symbol()
 	}
 	if size := math.Abs(at(1)); mixed || !(math.Abs(at(2)-2*at(1)) < 1e-9*size) || size < 0.3 || size > 2*math.Exp(float64(len(names)-1)) {
 		return ""

@@ -205,12 +205,9 @@ func (p *Problem) Count() (n int) {
 	return n
 }
 
-// operationSeconds is the time of one traced operation on one model.
-const operationSeconds = 1e-10
-
 // Seconds estimates the CPU time to evaluate one model in a full batch. It depends on the study alone.
 func (p *Problem) Seconds() float64 {
-	seconds := operationSeconds * float64(p.operations+30*len(p.Terms)+20)
+	seconds := data.OperationSeconds * float64(p.operations+30*len(p.Terms)+20)
 	for _, t := range p.Tables {
 		seconds += t.Seconds()
 	}

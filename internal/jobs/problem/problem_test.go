@@ -172,7 +172,7 @@ func TestDerivedQuantitiesAndConditions(t *testing.T) {
 	p := studytest.Problem(t, rock+`
 derive: {contrast: a.density - b.density, twice: 2 * contrast, normal: a.strike + 90, lag: vs1 - vs2, ratio: vp0 / vs1}
 probabilities: {dense: twice > 0.05 and a.strike < 90}`)
-	want := []problem.Derived{{Name: "contrast"}, {Name: "twice"}, {Name: "normal", Unit: "deg", Period: 180}, {Name: "lag", Unit: "m/s"}, {Name: "ratio"}}
+	want := []problem.Derived{{Name: "contrast"}, {Name: "twice"}, {Name: "normal", Unit: "degrees", Period: 180}, {Name: "lag", Unit: "m/s"}, {Name: "ratio"}}
 	if !slices.Equal(p.Derived, want) {
 		t.Errorf("derived: %v, want %v", p.Derived, want)
 	}

@@ -9,7 +9,7 @@ import (
 // of files: degrees and SI.
 type Parameter struct {
 	Name string // such as "host.gamma" or "set1.strike"
-	Unit string // for labels: "deg", "m/s", ...; "" for a pure number
+	Unit string // for labels: "degrees", "m/s", ...; "" for a pure number
 	At   diag.Place
 
 	// Period is 180 for the strike of a vertical set, 360 for that of a dipping one, and otherwise 0.

@@ -1,6 +1,8 @@
 package rock
 
 import (
+	"math"
+
 	"github.com/fissure/fissure/internal/lanes"
 	"github.com/fissure/fissure/internal/traced"
 	"github.com/fissure/fissure/physics"
@@ -12,7 +14,7 @@ type Rock struct {
 	// Own is the same stiffness in the frame of the first set, and Turn the angle in radians from that to this.
 	Own  physics.Stiffness
 	Turn float64
-	// Strike is that of the first set, in degrees.
+	// Strike is that of the first set, in degrees. Where no set has one, it is the polarisation of the fast vertical S wave.
 	Strike float64
 	// Overburden is zero if the study has none.
 	Host, Overburden physics.Medium
@@ -109,6 +111,9 @@ func (b *Builder) Rock(values []float64) *Rock {
 	b.rock = Rock{
 		Medium: physics.Medium{C: own.C.Turn(turn), Rho: own.Rho}, Own: own.C, Turn: turn, Strike: turn/radian + 90,
 		Host: Gather(media[MediumColumns:], 0), Overburden: Gather(media[2*MediumColumns:], 0),
+	}
+	if c := &b.rock.C; b.model.frame() == nil {
+		b.rock.Strike = math.Atan2(2*c[3][4], c[4][4]-c[3][3]) / 2 / radian
 	}
 	return &b.rock
 }
