@@ -61,15 +61,26 @@ func Uniform(x []float64) bool {
 	}
 	var t totals
 	differColumn(len(x), t[:], x, x[0])
-	var bits uint64
-	for _, lane := range t {
-		bits |= math.Float64bits(lane)
-	}
-	return bits == 0
+	return t.clear()
+}
+
+// identical reports whether x[i] and y[i] have the same bits throughout.
+func identical(x, y []float64) bool {
+	var t totals
+	compareColumns(len(x), t[:], x, y)
+	return t.clear()
 }
 
 // totals are the partial results of a reduction: lane i goes to totals[i%8].
 type totals [8]float64
+
+func (t *totals) clear() bool {
+	var bits uint64
+	for i := range t {
+		bits |= math.Float64bits(t[i])
+	}
+	return bits == 0
+}
 
 func (t *totals) sum() float64 {
 	return ((t[0] + t[1]) + (t[2] + t[3])) + ((t[4] + t[5]) + (t[6] + t[7]))

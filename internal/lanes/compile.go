@@ -10,14 +10,11 @@ type Program struct {
 	plain  *layout
 
 	mutex       sync.Mutex
-	specialised map[inputSet]*layout
+	specialised map[pattern]*layout
 }
 
-// An inputSet has a bit for each of a program's first 64 inputs.
-type inputSet uint64
-
 // Len returns the number of operations for each lane.
-func (p *Program) Len() int { return len(p.plain.code) }
+func (p *Program) Len() int { return len(p.plain.code[perLane|perBatch]) }
 
 // Compile returns the program that computes these outputs from the graph's inputs.
 // The graph may go on growing, and be compiled again.
@@ -46,21 +43,21 @@ func (g *Graph) Compile(outputs ...V) *Program {
 	for i, id := range p.roots {
 		p.roots[i] = renumbered[id]
 	}
-	p.plain = p.layOut(0)
+	p.plain = p.layOut(pattern{})
 	return p
 }
 
-// specialise returns the layout for batches in which these inputs are uniform.
-func (p *Program) specialise(uniform inputSet) *layout {
+// specialise returns the layout for batches that follow a pattern.
+func (p *Program) specialise(assumed pattern) *layout {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
 	if p.specialised == nil {
-		p.specialised = map[inputSet]*layout{}
+		p.specialised = map[pattern]*layout{}
 	}
-	if p.specialised[uniform] == nil {
-		p.specialised[uniform] = p.layOut(uniform)
+	if p.specialised[assumed] == nil {
+		p.specialised[assumed] = p.layOut(assumed)
 	}
-	return p.specialised[uniform]
+	return p.specialised[assumed]
 }
 
 // countUses returns how often the roots and all that they need read each node.

@@ -820,3 +820,25 @@ func differColumn(n int, totals []float64, x []float64, k float64) {
 		totals[0] = v1
 	}
 }
+
+// compareColumns gathers the bits in which x differs from y, in eight totals in turn.
+func compareColumns(n int, totals []float64, x []float64, y []float64) {
+	i := 0
+	if set := isa.Current(); set != isa.Portable && n >= 8 {
+		_ = totals[7]
+		_ = x[n-1]
+		_ = y[n-1]
+		if set == isa.AVX512 {
+			compareColumnsAVX512(n/8, &totals[0], &x[0], &y[0])
+		} else {
+			compareColumnsAVX2(n/8, &totals[0], &x[0], &y[0])
+		}
+		i = n &^ 7
+	}
+	for ; i < n; i++ {
+		totals := (*[1]float64)(totals[i&7:])
+		v0 := math.Float64frombits(math.Float64bits(x[i]) ^ math.Float64bits(y[i]))
+		v1 := math.Float64frombits(math.Float64bits(totals[0]) | math.Float64bits(v0))
+		totals[0] = v1
+	}
+}

@@ -73,3 +73,9 @@ func differColumnAVX512(rows int, totals *float64, x *float64, k float64)
 
 //go:noescape
 func differColumnAVX2(rows int, totals *float64, x *float64, k float64)
+
+//go:noescape
+func compareColumnsAVX512(rows int, totals *float64, x *float64, y *float64)
+
+//go:noescape
+func compareColumnsAVX2(rows int, totals *float64, x *float64, y *float64)

@@ -2886,6 +2886,58 @@ label1:
 	VZEROUPPER
 	RET
 
+// func compareColumnsAVX512(rows int, totals *float64, x *float64, y *float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·compareColumnsAVX512(SB), NOSPLIT, $0-32
+	MOVQ    rows+0(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    totals+8(FP), DX
+	MOVQ    x+16(FP), BX
+	MOVQ    y+24(FP), SI
+	VMOVUPD (DX), Z31
+	XORL    AX, AX
+
+label1:
+	VMOVUPD (SI)(AX*8), Z0
+	VXORPD  (BX)(AX*8), Z0, Z0
+	VORPD   Z0, Z31, Z0
+	VMOVAPD Z0, Z31
+	ADDQ    $0x08, AX
+	CMPQ    AX, CX
+	JB      label1
+	VMOVUPD Z31, (DX)
+	VZEROUPPER
+	RET
+
+// func compareColumnsAVX2(rows int, totals *float64, x *float64, y *float64)
+// Requires: AVX
+TEXT ·compareColumnsAVX2(SB), NOSPLIT, $0-32
+	MOVQ    rows+0(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    totals+8(FP), DX
+	MOVQ    x+16(FP), BX
+	MOVQ    y+24(FP), SI
+	VMOVUPD (DX), Y15
+	VMOVUPD 32(DX), Y14
+	XORL    AX, AX
+
+label1:
+	VMOVUPD (SI)(AX*8), Y0
+	VXORPD  (BX)(AX*8), Y0, Y0
+	VORPD   Y0, Y15, Y0
+	VMOVAPD Y0, Y15
+	VMOVUPD 32(SI)(AX*8), Y0
+	VXORPD  32(BX)(AX*8), Y0, Y0
+	VORPD   Y0, Y14, Y0
+	VMOVAPD Y0, Y14
+	ADDQ    $0x08, AX
+	CMPQ    AX, CX
+	JB      label1
+	VMOVUPD Y15, (DX)
+	VMOVUPD Y14, 32(DX)
+	VZEROUPPER
+	RET
+
 DATA constants<>+0(SB)/8, $0x0000000000000000
 DATA constants<>+8(SB)/8, $0x3ff0000000000000
 DATA constants<>+16(SB)/8, $0x8000000000000000

@@ -91,3 +91,11 @@ func differColumnAVX512(rows int, totals *float64, x *float64, k float64) {
 func differColumnAVX2(rows int, totals *float64, x *float64, k float64) {
 	panic("no vector code on this architecture")
 }
+
+func compareColumnsAVX512(rows int, totals *float64, x *float64, y *float64) {
+	panic("no vector code on this architecture")
+}
+
+func compareColumnsAVX2(rows int, totals *float64, x *float64, y *float64) {
+	panic("no vector code on this architecture")
+}

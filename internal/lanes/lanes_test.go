@@ -214,7 +214,7 @@ func TestRandomFormulas(t *testing.T) {
 	}
 }
 
-// A machine that has specialised must give the bits of one that has not, whichever inputs are uniform.
+// A machine that has specialised must give the bits of one that has not, whichever inputs are uniform or steady.
 func TestSpecialisingChangesNothing(t *testing.T) {
 	g := NewGraph()
 	a, b, c := g.Input(), g.Input(), g.Input()
@@ -223,9 +223,13 @@ func TestSpecialisingChangesNothing(t *testing.T) {
 	everywhere(t, func() []float64 {
 		rng := rand.New(rand.NewPCG(5, 5))
 		busy, in, got, want := p.NewMachine(), NewColumns(3), NewColumns(6), NewColumns(6)
-		for batch := range 400 {
-			for _, column := range in {
-				switch rng.IntN(4) {
+		for batch := range 600 {
+			for j, column := range in {
+				if batch/60>>j&1 == 1 && rng.IntN(8) > 0 { // steady for a while, but for one lane now and then
+					column[1+rng.IntN(20)] += float64(rng.IntN(10) / 9)
+					continue
+				}
+				switch rng.IntN(3) {
 				case 0:
 					for i := range column {
 						column[i] = rng.NormFloat64()
@@ -237,7 +241,10 @@ func TestSpecialisingChangesNothing(t *testing.T) {
 					column[rng.IntN(Width)] = math.Copysign(0, -1)
 				}
 			}
-			n := Width - rng.IntN(2)*rng.IntN(Width)
+			n := Width - rng.IntN(6)/5*rng.IntN(Width)
+			if batch%120 == 0 {
+				busy = p.NewMachine()
+			}
 			busy.Run(n, in, got)
 			p.NewMachine().Run(n, in, want)
 			for j := range got {
@@ -246,8 +253,8 @@ func TestSpecialisingChangesNothing(t *testing.T) {
 				}
 			}
 		}
-		if len(busy.variants) < 7 {
-			t.Errorf("only %d variants were tried", len(busy.variants))
+		if len(p.specialised) < 20 {
+			t.Errorf("only %d variants were tried", len(p.specialised))
 		}
 		return got[0]
 	})

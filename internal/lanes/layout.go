@@ -18,116 +18,154 @@ func (in *instruction) operand(memory []float64, i int) (*[Width]float64, uint8)
 	return (*[Width]float64)(memory[in.args[i]/8:]), -(in.stride[i] / 32)
 }
 
+// A pattern is what a layout assumes of the inputs. Each set has a bit for each of the first 64.
+type pattern struct {
+	uniform uint64 // the same in every lane
+	steady  uint64 // usually the same as in the last batch
+}
+
+// A class says how often a value must be computed. It is the union of its operands' classes.
+type class uint8
+
+const (
+	perLane  class = 1 << iota // it is a column, and not uniform
+	perBatch                   // it depends on an input that is not steady
+	classes
+)
+
+func (p pattern) class(input uint32) class {
+	return perLane*class(^(p.uniform>>input)&1) | perBatch*class(^(p.steady>>input)&1)
+}
+
 // A port ties a caller's column to a place in a machine's memory.
 type port struct {
-	column  int
-	at      int // in numbers, not bytes
-	uniform bool
+	column int
+	at     int // in numbers, not bytes
+	class
 }
 
 // A layout is a program with a place in memory for each value. It is immutable.
 //
-// Memory holds the constants, the uniform inputs, what the prologue computes from those, and then
-// the columns. The prologue's results are in the order of its instructions, so that the second
-// vector that each one writes falls on a place that is still to be written.
+// Memory holds the constants, the uniform inputs, what follows from those, and then the columns.
+// Uniform results lie in the order in which they are computed, so that the second vector that each
+// instruction writes falls on a place that is still to be written.
 type layout struct {
+	pattern
 	constants       []float64
-	prologue, code  []instruction
+	code            [classes][]instruction // run in this order
 	inputs, outputs []port
-	strip           int // lanes that one pass of the code covers
+	strip           int // lanes that one pass of the code covers; Width if any input is steady
 	memory          int // numbers that a machine needs
 }
 
-// layOut plans the program for batches in which some inputs are uniform.
-func (p *Program) layOut(uniformInputs inputSet) *layout {
-	l := &layout{inputs: make([]port, len(p.inputs)), outputs: make([]port, len(p.roots))}
-	type state struct {
-		uniform bool
-		uses    int32
-		slot    int32
-	}
-	states := make([]state, len(p.nodes))
-	for _, id := range p.roots {
-		states[id].uses++
-	}
-	var uniforms, columns, steps int32
-	take := func(s *state) {
-		if s.uniform {
-			s.slot, uniforms = uniforms, uniforms+1
-		} else {
-			s.slot, columns = columns, columns+1
+// A placement is where one node's value is kept.
+type placement struct {
+	class
+	slot int32
+	uses int32 // still to come; it never falls to 0 for a value that must outlast the batch
+}
+
+func (p *Program) layOut(assumed pattern) *layout {
+	l := &layout{pattern: assumed, inputs: make([]port, len(p.inputs)), outputs: make([]port, len(p.roots))}
+	places, order := p.classify(assumed)
+	var uniforms, columns int32
+	var free []int32
+	take := func(v *placement) {
+		switch last := len(free) - 1; {
+		case v.class&perLane == 0:
+			v.slot, uniforms = uniforms, uniforms+1
+		case last >= 0:
+			v.slot, free = free[last], free[:last]
+		default:
+			v.slot, columns = columns, columns+1
 		}
 	}
 	for i, n := range p.nodes {
-		s := &states[i]
-		s.uniform = n.op != opInput || uniformInputs>>n.args[0]&1 == 1
-		for _, arg := range n.args[:n.operands()] {
-			states[arg].uses++
-			s.uniform = s.uniform && states[arg].uniform
-		}
 		if n.op == opConst {
 			l.constants = append(l.constants, n.constant())
-			take(s)
+			take(&places[i])
 		}
 	}
 	for i, n := range p.nodes {
 		if n.op == opInput {
-			take(&states[i])
+			take(&places[i])
 		}
 	}
-	var free []int32
-	for i, n := range p.nodes {
-		if n.operands() == 0 {
-			continue
-		}
-		for _, arg := range n.args[:n.operands()] {
-			if s := &states[arg]; !s.uniform {
-				if s.uses--; s.uses == 0 {
-					free = append(free, s.slot)
+	for _, ids := range order {
+		for _, id := range ids {
+			n := &p.nodes[id]
+			for _, arg := range n.args[:n.operands()] {
+				if v := &places[arg]; v.class&perLane != 0 {
+					if v.uses--; v.uses == 0 {
+						free = append(free, v.slot)
+					}
 				}
 			}
+			take(&places[id])
 		}
-		if last := len(free) - 1; last >= 0 && !states[i].uniform {
-			states[i].slot, free = free[last], free[:last]
-		} else {
-			take(&states[i])
-		}
-		steps++
 	}
 
-	l.strip = stripFor(int(columns))
+	if l.strip = Width; assumed.steady == 0 {
+		l.strip = stripFor(int(columns))
+	}
 	pitch := l.strip + vector // an odd number of cache lines, so that columns do not alias
 	first := vector * int(uniforms+1)
 	l.memory = first + pitch*int(columns) + Width // operand takes Width lanes from any place
-	place := func(id uint32) int {
-		if states[id].uniform {
-			return vector * int(states[id].slot)
+	at := func(id uint32) int {
+		if places[id].class&perLane == 0 {
+			return vector * int(places[id].slot)
 		}
-		return first + pitch*int(states[id].slot)
+		return first + pitch*int(places[id].slot)
 	}
-	l.code = make([]instruction, 0, steps)
-	for i, n := range p.nodes {
-		at, uniform := place(uint32(i)), states[i].uniform
-		in := instruction{op: n.op, dst: uint32(8 * at)}
-		for j, arg := range n.args[:n.operands()] {
-			if in.args[j] = uint32(8 * place(arg)); !states[arg].uniform {
-				in.stride[j] = 32
+	for class, ids := range order {
+		l.code[class] = make([]instruction, len(ids))
+		for k, id := range ids {
+			n, in := &p.nodes[id], &l.code[class][k]
+			in.op, in.dst = n.op, uint32(8*at(id))
+			for j, arg := range n.args[:n.operands()] {
+				in.args[j], in.stride[j] = uint32(8*at(arg)), 32*uint8(places[arg].class&perLane)
 			}
 		}
-		switch {
-		case n.op == opConst:
-		case n.op == opInput:
-			l.inputs[n.args[0]] = port{p.inputs[n.args[0]], at, uniform}
-		case uniform:
-			l.prologue = append(l.prologue, in)
-		default:
-			l.code = append(l.code, in)
+	}
+	for i, n := range p.nodes {
+		if n.op == opInput {
+			l.inputs[n.args[0]] = port{p.inputs[n.args[0]], at(uint32(i)), places[i].class}
 		}
 	}
 	for i, id := range p.roots {
-		l.outputs[i] = port{i, place(id), states[id].uniform}
+		l.outputs[i] = port{i, at(id), places[id].class}
 	}
 	return l
+}
+
+// classify gives each node its class and its uses, and lists the operations of each class.
+func (p *Program) classify(assumed pattern) (places []placement, order [classes][]uint32) {
+	places = make([]placement, len(p.nodes))
+	order[perLane|perBatch] = make([]uint32, 0, len(p.nodes))
+	for _, id := range p.roots {
+		places[id].uses++
+	}
+	for i := range p.nodes {
+		n, v := &p.nodes[i], &places[i]
+		if n.op == opInput {
+			if v.class = assumed.class(n.args[0]); v.class&perBatch == 0 {
+				v.uses++ // the next batch is compared with it
+			}
+		}
+		operands := n.args[:n.operands()]
+		for _, arg := range operands {
+			v.class |= places[arg].class
+		}
+		for _, arg := range operands {
+			if places[arg].uses++; (v.class^places[arg].class)&perBatch != 0 {
+				places[arg].uses++ // later batches need it too
+			}
+		}
+		if len(operands) > 0 {
+			order[v.class] = append(order[v.class], uint32(i))
+		}
+	}
+	return places, order
 }
 
 // stripFor returns the longest strip whose columns stay in the first-level cache.

@@ -2,6 +2,7 @@ package lanes
 
 import (
 	"math"
+	"math/bits"
 	"unsafe"
 
 	"github.com/fissure/fissure/internal/isa"
@@ -11,33 +12,42 @@ const (
 	// warmUp is the number of long batches after which a machine starts to specialise.
 	warmUp, longBatch = 16, 64
 	// mostVariants bounds the memory of one machine.
-	mostVariants = 16
+	mostVariants = 24
 )
 
 // A Machine runs one program. Each goroutine needs its own.
 //
-// In a grid most inputs are the same throughout a batch. A machine that is kept busy notices which,
-// and computes all that follows from those alone just once. That changes no bit of any result.
+// In a grid, most inputs are uniform within a batch, or steady from one batch to the next. A machine
+// that is kept busy notices which. It computes what follows from uniform inputs for one lane only,
+// and what follows from steady ones only when they change. That alters no bit of any result.
 type Machine struct {
 	program  *Program
 	plain    variant
 	variants []variant
 	batches  int
+	habits   []habit // by input
+}
+
+// A habit is how an input has changed of late, to judge by two of its lanes.
+type habit struct {
+	sample  uint64
+	changes uint16 // a bit for each batch
 }
 
 // A variant is a layout with its memory.
 type variant struct {
 	*layout
-	uniform inputSet
-	memory  []float64
-	primed  bool // whether the prologue has run
+	memory []float64
+	ready  int // lanes for which all that follows from the steady inputs is in memory
 }
 
 // NewMachine allocates the working memory of a program.
-func (p *Program) NewMachine() *Machine { return &Machine{program: p, plain: newVariant(p.plain, 0)} }
+func (p *Program) NewMachine() *Machine {
+	return &Machine{program: p, plain: newVariant(p.plain), habits: make([]habit, min(64, len(p.inputs)))}
+}
 
-func newVariant(l *layout, uniform inputSet) variant {
-	v := variant{layout: l, uniform: uniform, memory: NewColumn(l.memory)}
+func newVariant(l *layout) variant {
+	v := variant{layout: l, memory: NewColumn(l.memory)}
 	for i, x := range l.constants {
 		v.set(vector*i, x)
 	}
@@ -53,21 +63,21 @@ func (v *variant) set(at int, x float64) {
 // serve as both input and output. Nothing is allocated, but for the few times that a machine specialises.
 func (m *Machine) Run(n int, inputs, outputs [][]float64) {
 	v := m.choose(n, inputs)
-	if v.uniform != 0 {
-		v.prime(inputs)
+	if v != &m.plain {
+		v.prepare(n, inputs)
 	}
 	for from := 0; from < n; from += v.strip {
 		to := min(from+v.strip, n)
 		for _, in := range v.inputs {
-			if !in.uniform {
+			if in.class == perLane|perBatch {
 				copy(v.memory[in.at:], inputs[in.column][from:to])
 			}
 		}
-		execute(v.code, v.memory, to-from)
+		execute(v.code[perLane|perBatch], v.memory, to-from)
 		for _, out := range v.outputs {
 			switch column := outputs[out.column]; {
 			case column == nil:
-			case out.uniform:
+			case out.class&perLane == 0:
 				Fill(column[from:to], v.memory[out.at])
 			default:
 				copy(column[from:to], v.memory[out.at:])
@@ -78,43 +88,64 @@ func (m *Machine) Run(n int, inputs, outputs [][]float64) {
 
 // choose returns the variant for a batch.
 func (m *Machine) choose(n int, inputs [][]float64) *variant {
-	if n < longBatch {
+	if n < longBatch || n > Width {
 		return &m.plain
+	}
+	var seen pattern
+	for i := range m.habits {
+		h, x := &m.habits[i], inputs[m.program.inputs[i]][:n]
+		sample := math.Float64bits(x[0]) + 3*math.Float64bits(x[n-1])
+		if h.changes <<= 1; sample != h.sample {
+			h.sample, h.changes = sample, h.changes|1
+		}
+		if bits.OnesCount16(h.changes) <= 8 {
+			seen.steady |= 1 << i
+		}
+		if Uniform(x) {
+			seen.uniform |= 1 << i
+		}
 	}
 	if m.batches < warmUp {
 		m.batches++
 		return &m.plain
 	}
-	var uniform inputSet
-	for i, column := range m.program.inputs {
-		if Uniform(inputs[column][:n]) {
-			uniform |= 1 << i
-		}
-	}
 	for i := range m.variants {
-		if m.variants[i].uniform == uniform {
+		if m.variants[i].pattern == seen {
 			return &m.variants[i]
 		}
 	}
-	if uniform == 0 || len(m.variants) == mostVariants {
+	if seen == (pattern{}) || len(m.variants) == mostVariants {
 		return &m.plain
 	}
-	m.variants = append(m.variants, newVariant(m.program.specialise(uniform), uniform))
+	m.variants = append(m.variants, newVariant(m.program.specialise(seen)))
 	return &m.variants[len(m.variants)-1]
 }
 
-// prime takes in the uniform inputs, and runs the prologue unless they are those of the last batch.
-func (v *variant) prime(inputs [][]float64) {
+// prepare does all but the work that each lane of each batch needs.
+func (v *variant) prepare(n int, inputs [][]float64) {
+	uniforms, columns := v.ready == 0, v.ready != n // whether those that are steady have changed
 	for _, in := range v.inputs {
-		if x := inputs[in.column][0]; in.uniform && math.Float64bits(x) != math.Float64bits(v.memory[in.at]) {
-			v.set(in.at, x)
-			v.primed = false
+		switch x, kept := inputs[in.column][:n], v.memory[in.at:]; in.class {
+		case 0:
+			uniforms = uniforms || math.Float64bits(x[0]) != math.Float64bits(kept[0])
+			fallthrough
+		case perBatch:
+			v.set(in.at, x[0])
+		case perLane:
+			if !identical(x, kept) {
+				columns = true
+				copy(kept, x)
+			}
 		}
 	}
-	if !v.primed {
-		execute(v.prologue, v.memory, 1)
-		v.primed = true
+	if uniforms {
+		execute(v.code[0], v.memory, 1)
 	}
+	if uniforms || columns {
+		execute(v.code[perLane], v.memory, n)
+	}
+	execute(v.code[perBatch], v.memory, 1)
+	v.ready = n
 }
 
 // execute runs the code on n lanes, and on the few after them that fill a pair of vectors.

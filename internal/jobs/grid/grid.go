@@ -10,7 +10,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"sync"
 
 	"github.com/fissure/fissure/internal/codec"
@@ -40,7 +39,6 @@ type method struct {
 // New plans the grid of a problem. It is a plan.Builder.
 func New(p *problem.Problem, detail plan.Detail) (plan.Method, error) {
 	m := &method{problem: p, detail: detail, full: detail == plan.Full, fTest: p.Study.Contours == "f-test", pools: pools(p)}
-	m.taskModels, m.blockModels = max(64, int64(plan.TaskSeconds/m.seconds())), cachedModels
 	var errs diag.List
 	if len(p.Tables) == 0 {
 		errs.Addf(p.Study.At("method"), "method: grid needs data; add a table under data, or use method: sample to draw rocks without any")
@@ -61,14 +59,8 @@ func New(p *problem.Problem, detail plan.Detail) (plan.Method, error) {
 	case m.fTest && len(p.Tables) > 0 && (len(p.Parameters) == 0 || p.Count() <= len(p.Parameters)):
 		errs.Addf(p.Study.At("contours"), "the F-test needs free parameters, and more measured values (%d) than parameters (%d); use contours: posterior", p.Count(), len(p.Parameters))
 	}
-	// The longest axis runs fastest, for long vector operations, and the one that turns the survey slowest.
-	rank := func(a axis) int {
-		if a.Parameter == p.Turn {
-			return 0
-		}
-		return len(a.Values)
-	}
-	slices.SortStableFunc(m.first.Axes, func(a, b axis) int { return cmp.Compare(rank(a), rank(b)) })
+	m.first.Axes = arrange(m.first.Axes, p)
+	m.taskModels, m.blockModels = max(64, int64(plan.TaskSeconds/m.seconds())), int64(min(max(models/32, fewestBlocked), cachedModels))
 	return m, errs.Err()
 }
 

@@ -145,12 +145,15 @@ func (c *collapser) peel(r reducer, values []float64, size int, scratch []float6
 		return values, nil
 	}
 	onto, others = c.single[:size], scratch[:inner]
-	onto[0] = r.across(values[:inner])
-	copy(others, values)
-	for i := 1; i < size; i++ {
-		row := values[i*inner : (i+1)*inner]
-		onto[i] = r.across(row)
-		r.into(others, row)
+	for i := range onto {
+		onto[i] = r.across(values[i*inner : (i+1)*inner])
+	}
+	// Folding the rows in half, again and again, takes few operations however short they are.
+	copy(scratch, values[:(size+1)/2*inner])
+	for ; size > 1; values = scratch {
+		half := size / 2
+		size -= half
+		r.into(scratch[:half*inner], values[size*inner:])
 	}
 	return onto, others
 }

@@ -1,9 +1,13 @@
 package grid
 
 import (
+	"cmp"
 	"math"
+	"slices"
+	"strings"
 
 	"github.com/fissure/fissure/internal/codec"
+	"github.com/fissure/fissure/internal/jobs/problem"
 )
 
 // A purpose is what a pass over a grid is for. Checkpoints store its number.
@@ -31,14 +35,15 @@ type axis struct {
 }
 
 const (
-	// cachedModels keeps the columns of a block in the second-level cache.
-	cachedModels = 8192
+	// cachedModels keeps the columns of a block in the second-level cache. A small grid gets
+	// smaller blocks, down to fewestBlocked, since it must allocate them for few models.
+	cachedModels, fewestBlocked = 32768, 4096
 	// taskCells bounds a task's result to a few megabytes.
 	taskCells = 1 << 17
 	// foldSeconds is the cost of folding one model, beside that of evaluating it.
 	foldSeconds = 2e-9
-	// fewestTurned is the fewest models that are worth a batch of their own to keep the strike constant.
-	fewestTurned = 8
+	// fewestSlabbed is the fewest models that are worth a batch of their own.
+	fewestSlabbed = 128
 )
 
 func (s *pass) whole() box {
@@ -63,16 +68,37 @@ func (m *method) seconds() float64 { return m.problem.Seconds() + foldSeconds }
 // tasks cuts a pass into tasks.
 func (m *method) tasks(s *pass) cut { return newCut(s.whole(), m.taskModels, taskCells) }
 
-// blocks cuts a task into blocks. Each has one value of the parameter that only turns the survey,
-// which is the slowest axis if there is one.
-func (m *method) blocks(s *pass, task box) cut {
-	models := m.blockModels
-	if len(s.Axes) > 0 && s.Axes[0].Parameter == m.problem.Turn {
-		if turned := (box{Size: task.Size[1:]}).models(); turned >= fewestTurned {
-			models = min(models, turned)
-		}
+// slab returns the first of the fewest fastest axes whose nodes make a batch, and how many models they make.
+func slab(size []int) (first, models int) {
+	first, models = len(size), 1
+	for first > 0 && models < fewestSlabbed {
+		first--
+		models *= size[first]
 	}
-	return newCut(task, models, math.MaxInt64)
+	return first, models
+}
+
+// arrange puts axes in the order, slowest first, that leaves the least to compute for each model.
+// Hosts are slow, since all else is built on them, and long axes are fast, for long vector operations.
+// The strike that only turns the rock comes just before the slab: each batch then has one strike,
+// and the rocks of the batch before it.
+func arrange(axes []axis, p *problem.Problem) []axis {
+	rank := func(a axis) int {
+		switch name := p.Parameters[a.Parameter].Name; {
+		case a.Parameter == p.Turn:
+			return math.MinInt
+		case strings.HasPrefix(name, "host.") || strings.HasPrefix(name, "overburden."):
+			return len(a.Values) - math.MaxInt32
+		}
+		return len(a.Values)
+	}
+	slices.SortStableFunc(axes, func(a, b axis) int { return cmp.Compare(rank(a), rank(b)) })
+	if len(axes) == 0 || axes[0].Parameter != p.Turn {
+		return axes
+	}
+	rest := &pass{Axes: axes[1:]}
+	first, _ := slab(rest.whole().Size)
+	return slices.Concat(rest.Axes[:first], axes[:1], rest.Axes[first:])
 }
 
 // valid reports whether a decoded pass can belong to this problem.

@@ -102,7 +102,7 @@ func (m *method) newScanner(s *pass) *scanner {
 // scan tallies one task.
 func (c *scanner) scan(ctx context.Context, task box) (*tally, error) {
 	keep := c.parts(c.pass, task)
-	t, blocks := newTally(keep, task), c.blocks(c.pass, task)
+	t, blocks := newTally(keep, task), newCut(task, c.blockModels, math.MaxInt64)
 	var block box
 	for i := range blocks.count {
 		block = blocks.piece(i, block)
@@ -148,13 +148,20 @@ func (c *scanner) evaluate(ctx context.Context, t *tally, block box, models int)
 			columns[k].lay(block, models)
 		}
 	}
-	for from := 0; from < models; from += lanes.Width {
+	// One stretch of every slab is done before the next, so that only a slower axis changes from
+	// batch to batch, and the evaluator need not build again what does not depend on that.
+	first, length := slab(block.Size)
+	stretches, slabs := (length+lanes.Width-1)/lanes.Width, models/length
+	width := ((length+stretches-1)/stretches + 15) &^ 15 // whole pairs of vectors
+	stretches = (length + width - 1) / width
+	for i := range stretches * slabs {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		n := min(lanes.Width, models-from)
+		offset := i / slabs * width
+		from, n := i%slabs*length+offset, min(width, length-offset)
 		for k, a := range c.pass.Axes {
-			if from == 0 || block.Size[k] > 1 {
+			if from == 0 || block.Size[k] > 1 && (k < first || from == offset) {
 				copy(e.In[a.Parameter], c.parameters[k].batch(from, n))
 			}
 		}

@@ -37,5 +37,8 @@ func columnRoutines() []*routine {
 	reduce("differColumn", "gathers the bits in which x differs from k, in eight totals in turn.", func(r *routine, total, x *value) *value {
 		return or(total, xor(x, r.scalar("k")))
 	})
+	reduce("compareColumns", "gathers the bits in which x differs from y, in eight totals in turn.", func(r *routine, total, x *value) *value {
+		return or(total, xor(x, r.column("y")))
+	})
 	return all
 }
