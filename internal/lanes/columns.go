@@ -33,9 +33,19 @@ func Sum(x []float64) float64 {
 
 // Dot returns the sum of x[i] y[i], in an order that depends on the length alone.
 func Dot(x, y []float64) float64 {
-	var t totals
-	dotColumn(len(x), t[:], x, y)
-	return t.sum()
+	q := len(x) / 32 * 8
+	if q < 16 {
+		var t totals
+		dotColumn(len(x), t[:], x, y)
+		return t.sum()
+	}
+	var t [32]float64
+	dotQuarters(q, t[:], x, y, x[q:], y[q:], x[2*q:], y[2*q:], x[3*q:], y[3*q:])
+	sumColumn(24, t[:8], t[8:])
+	if len(x) > 4*q {
+		dotColumn(len(x)-4*q, t[:8], x[4*q:], y[4*q:])
+	}
+	return (*totals)(t[:8]).sum()
 }
 
 // Least returns the least of x, ignoring NaN, or +Inf if there is none.

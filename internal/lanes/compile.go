@@ -55,7 +55,8 @@ func (p *Program) specialise(assumed pattern) *layout {
 		p.specialised = map[pattern]*layout{}
 	}
 	if p.specialised[assumed] == nil {
-		p.specialised[assumed] = p.layOut(assumed)
+		l := p.layOut(assumed)
+		l.chained, p.specialised[assumed] = l.chain(), l
 	}
 	return p.specialised[assumed]
 }

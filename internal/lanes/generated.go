@@ -567,6 +567,71 @@ func executePortable(code []instruction, memory []float64, n int) {
 	}
 }
 
+// chainLanes is the number of lanes that chained code covers.
+const chainLanes = 128
+
+var chainedForms = map[chainedForm]opcode{
+	{opMul, "CC"}:        22,
+	{opMul, "CU"}:        23,
+	{opMul, "PC"}:        24,
+	{opMul, "PU"}:        25,
+	{opMul, "PP"}:        26,
+	{opAdd, "CC"}:        27,
+	{opAdd, "CU"}:        28,
+	{opAdd, "PC"}:        29,
+	{opAdd, "PU"}:        30,
+	{opAdd, "PP"}:        31,
+	{opSub, "CC"}:        32,
+	{opSub, "CU"}:        33,
+	{opSub, "UC"}:        34,
+	{opSub, "PC"}:        35,
+	{opSub, "PU"}:        36,
+	{opSub, "CP"}:        37,
+	{opSub, "UP"}:        38,
+	{opMulAdd, "CCC"}:    39,
+	{opMulAdd, "CCU"}:    40,
+	{opMulAdd, "CCP"}:    41,
+	{opMulAdd, "CUC"}:    42,
+	{opMulAdd, "CUU"}:    43,
+	{opMulAdd, "CUP"}:    44,
+	{opMulAdd, "UUC"}:    45,
+	{opMulAdd, "UUP"}:    46,
+	{opMulAdd, "PCC"}:    47,
+	{opMulAdd, "PCU"}:    48,
+	{opMulAdd, "PUC"}:    49,
+	{opMulAdd, "PUU"}:    50,
+	{opMulAdd, "PPC"}:    51,
+	{opMulAdd, "PPU"}:    52,
+	{opNegMulAdd, "CCC"}: 53,
+	{opNegMulAdd, "CCU"}: 54,
+	{opNegMulAdd, "CCP"}: 55,
+	{opNegMulAdd, "CUC"}: 56,
+	{opNegMulAdd, "CUU"}: 57,
+	{opNegMulAdd, "CUP"}: 58,
+	{opNegMulAdd, "UUC"}: 59,
+	{opNegMulAdd, "UUP"}: 60,
+	{opNegMulAdd, "PCC"}: 61,
+	{opNegMulAdd, "PCU"}: 62,
+	{opNegMulAdd, "PUC"}: 63,
+	{opNegMulAdd, "PUU"}: 64,
+	{opNegMulAdd, "PPC"}: 65,
+	{opNegMulAdd, "PPU"}: 66,
+	{opMulSub, "CCC"}:    67,
+	{opMulSub, "CCU"}:    68,
+	{opMulSub, "CCP"}:    69,
+	{opMulSub, "CUC"}:    70,
+	{opMulSub, "CUU"}:    71,
+	{opMulSub, "CUP"}:    72,
+	{opMulSub, "UUC"}:    73,
+	{opMulSub, "UUP"}:    74,
+	{opMulSub, "PCC"}:    75,
+	{opMulSub, "PCU"}:    76,
+	{opMulSub, "PUC"}:    77,
+	{opMulSub, "PUU"}:    78,
+	{opMulSub, "PPC"}:    79,
+	{opMulSub, "PPU"}:    80,
+}
+
 // fillColumn sets dst to k.
 func fillColumn(n int, dst []float64, k float64) {
 	i := 0
@@ -749,6 +814,39 @@ func dotColumn(n int, totals []float64, x []float64, y []float64) {
 		totals := (*[1]float64)(totals[i&7:])
 		v0 := math.FMA(x[i], y[i], totals[0])
 		totals[0] = v0
+	}
+}
+
+// dotQuarters is dotColumn for four pairs of columns, each with its own totals.
+func dotQuarters(n int, totals []float64, x0 []float64, y0 []float64, x1 []float64, y1 []float64, x2 []float64, y2 []float64, x3 []float64, y3 []float64) {
+	i := 0
+	if set := isa.Current(); set != isa.Portable && n >= 8 {
+		_ = totals[31]
+		_ = x0[n-1]
+		_ = y0[n-1]
+		_ = x1[n-1]
+		_ = y1[n-1]
+		_ = x2[n-1]
+		_ = y2[n-1]
+		_ = x3[n-1]
+		_ = y3[n-1]
+		if set == isa.AVX512 {
+			dotQuartersAVX512(n/8, &totals[0], &x0[0], &y0[0], &x1[0], &y1[0], &x2[0], &y2[0], &x3[0], &y3[0])
+		} else {
+			dotQuartersAVX2(n/8, &totals[0], &x0[0], &y0[0], &x1[0], &y1[0], &x2[0], &y2[0], &x3[0], &y3[0])
+		}
+		i = n &^ 7
+	}
+	for ; i < n; i++ {
+		totals := (*[25]float64)(totals[i&7:])
+		v0 := math.FMA(x0[i], y0[i], totals[0])
+		totals[0] = v0
+		v1 := math.FMA(x1[i], y1[i], totals[8])
+		totals[8] = v1
+		v2 := math.FMA(x2[i], y2[i], totals[16])
+		totals[16] = v2
+		v3 := math.FMA(x3[i], y3[i], totals[24])
+		totals[24] = v3
 	}
 }
 

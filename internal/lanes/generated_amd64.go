@@ -57,6 +57,12 @@ func dotColumnAVX512(rows int, totals *float64, x *float64, y *float64)
 func dotColumnAVX2(rows int, totals *float64, x *float64, y *float64)
 
 //go:noescape
+func dotQuartersAVX512(rows int, totals *float64, x0 *float64, y0 *float64, x1 *float64, y1 *float64, x2 *float64, y2 *float64, x3 *float64, y3 *float64)
+
+//go:noescape
+func dotQuartersAVX2(rows int, totals *float64, x0 *float64, y0 *float64, x1 *float64, y1 *float64, x2 *float64, y2 *float64, x3 *float64, y3 *float64)
+
+//go:noescape
 func leastColumnAVX512(rows int, totals *float64, x *float64)
 
 //go:noescape

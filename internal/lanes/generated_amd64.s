@@ -12,55 +12,316 @@ TEXT ·executeAVX512(SB), NOSPLIT, $0-32
 
 next:
 	MOVBLZX (AX), SI
-	MOVQ    BX, DI
-	CMPL    SI, $0x00
-	JE      opMul
-	CMPL    SI, $0x01
-	JE      opMulAdd
-	CMPL    SI, $0x02
-	JE      opAdd
-	CMPL    SI, $0x03
-	JE      opSub
-	CMPL    SI, $0x04
-	JE      opNegMulAdd
-	CMPL    SI, $0x05
-	JE      opMulSub
-	CMPL    SI, $0x06
-	JE      opDiv
-	CMPL    SI, $0x07
-	JE      opMin
-	CMPL    SI, $0x08
-	JE      opMax
-	CMPL    SI, $0x09
-	JE      opSelect
-	CMPL    SI, $0x0a
-	JE      opLess
-	CMPL    SI, $0x0b
-	JE      opLessEqual
-	CMPL    SI, $0x0c
-	JE      opEqual
-	CMPL    SI, $0x0d
-	JE      opNeg
-	CMPL    SI, $0x0e
-	JE      opAbs
-	CMPL    SI, $0x0f
-	JE      opSqrt
-	CMPL    SI, $0x10
-	JE      opFloor
-	CMPL    SI, $0x11
-	JE      opLog
-	CMPL    SI, $0x12
-	JE      opExp
-	CMPL    SI, $0x13
-	JE      opSin
+	CMPL    SI, $0x28
+	JAE     from40to80
 	CMPL    SI, $0x14
-	JE      opCos
-	CMPL    SI, $0x15
-	JE      opAtan2
+	JAE     from20to39
+	CMPL    SI, $0x0a
+	JAE     from10to19
+	CMPL    SI, $0x05
+	JAE     from5to9
+	CMPL    SI, $0x02
+	JAE     from2to4
+	CMPL    SI, $0x01
+	JAE     opMulAdd
+	JMP     opMul
+
+from2to4:
+	CMPL SI, $0x03
+	JAE  from3to4
+	JMP  opAdd
+
+from3to4:
+	CMPL SI, $0x04
+	JAE  opNegMulAdd
+	JMP  opSub
+
+from5to9:
+	CMPL SI, $0x07
+	JAE  from7to9
+	CMPL SI, $0x06
+	JAE  opDiv
+	JMP  opMulSub
+
+from7to9:
+	CMPL SI, $0x08
+	JAE  from8to9
+	JMP  opMin
+
+from8to9:
+	CMPL SI, $0x09
+	JAE  opSelect
+	JMP  opMax
+
+from10to19:
+	CMPL SI, $0x0f
+	JAE  from15to19
+	CMPL SI, $0x0c
+	JAE  from12to14
+	CMPL SI, $0x0b
+	JAE  opLessEqual
+	JMP  opLess
+
+from12to14:
+	CMPL SI, $0x0d
+	JAE  from13to14
+	JMP  opEqual
+
+from13to14:
+	CMPL SI, $0x0e
+	JAE  opAbs
+	JMP  opNeg
+
+from15to19:
+	CMPL SI, $0x11
+	JAE  from17to19
+	CMPL SI, $0x10
+	JAE  opFloor
+	JMP  opSqrt
+
+from17to19:
+	CMPL SI, $0x12
+	JAE  from18to19
+	JMP  opLog
+
+from18to19:
+	CMPL SI, $0x13
+	JAE  opSin
+	JMP  opExp
+
+from20to39:
+	CMPL SI, $0x1e
+	JAE  from30to39
+	CMPL SI, $0x19
+	JAE  from25to29
+	CMPL SI, $0x16
+	JAE  from22to24
+	CMPL SI, $0x15
+	JAE  opAtan2
+	JMP  opCos
+
+from22to24:
+	CMPL SI, $0x17
+	JAE  from23to24
+	JMP  opMulCC
+
+from23to24:
+	CMPL SI, $0x18
+	JAE  opMulPC
+	JMP  opMulCU
+
+from25to29:
+	CMPL SI, $0x1b
+	JAE  from27to29
+	CMPL SI, $0x1a
+	JAE  opMulPP
+	JMP  opMulPU
+
+from27to29:
+	CMPL SI, $0x1c
+	JAE  from28to29
+	JMP  opAddCC
+
+from28to29:
+	CMPL SI, $0x1d
+	JAE  opAddPC
+	JMP  opAddCU
+
+from30to39:
+	CMPL SI, $0x23
+	JAE  from35to39
+	CMPL SI, $0x20
+	JAE  from32to34
+	CMPL SI, $0x1f
+	JAE  opAddPP
+	JMP  opAddPU
+
+from32to34:
+	CMPL SI, $0x21
+	JAE  from33to34
+	JMP  opSubCC
+
+from33to34:
+	CMPL SI, $0x22
+	JAE  opSubUC
+	JMP  opSubCU
+
+from35to39:
+	CMPL SI, $0x25
+	JAE  from37to39
+	CMPL SI, $0x24
+	JAE  opSubPU
+	JMP  opSubPC
+
+from37to39:
+	CMPL SI, $0x26
+	JAE  from38to39
+	JMP  opSubCP
+
+from38to39:
+	CMPL SI, $0x27
+	JAE  opMulAddCCC
+	JMP  opSubUP
+
+from40to80:
+	CMPL SI, $0x3c
+	JAE  from60to80
+	CMPL SI, $0x32
+	JAE  from50to59
+	CMPL SI, $0x2d
+	JAE  from45to49
+	CMPL SI, $0x2a
+	JAE  from42to44
+	CMPL SI, $0x29
+	JAE  opMulAddCCP
+	JMP  opMulAddCCU
+
+from42to44:
+	CMPL SI, $0x2b
+	JAE  from43to44
+	JMP  opMulAddCUC
+
+from43to44:
+	CMPL SI, $0x2c
+	JAE  opMulAddCUP
+	JMP  opMulAddCUU
+
+from45to49:
+	CMPL SI, $0x2f
+	JAE  from47to49
+	CMPL SI, $0x2e
+	JAE  opMulAddUUP
+	JMP  opMulAddUUC
+
+from47to49:
+	CMPL SI, $0x30
+	JAE  from48to49
+	JMP  opMulAddPCC
+
+from48to49:
+	CMPL SI, $0x31
+	JAE  opMulAddPUC
+	JMP  opMulAddPCU
+
+from50to59:
+	CMPL SI, $0x37
+	JAE  from55to59
+	CMPL SI, $0x34
+	JAE  from52to54
+	CMPL SI, $0x33
+	JAE  opMulAddPPC
+	JMP  opMulAddPUU
+
+from52to54:
+	CMPL SI, $0x35
+	JAE  from53to54
+	JMP  opMulAddPPU
+
+from53to54:
+	CMPL SI, $0x36
+	JAE  opNegMulAddCCU
+	JMP  opNegMulAddCCC
+
+from55to59:
+	CMPL SI, $0x39
+	JAE  from57to59
+	CMPL SI, $0x38
+	JAE  opNegMulAddCUC
+	JMP  opNegMulAddCCP
+
+from57to59:
+	CMPL SI, $0x3a
+	JAE  from58to59
+	JMP  opNegMulAddCUU
+
+from58to59:
+	CMPL SI, $0x3b
+	JAE  opNegMulAddUUC
+	JMP  opNegMulAddCUP
+
+from60to80:
+	CMPL SI, $0x46
+	JAE  from70to80
+	CMPL SI, $0x41
+	JAE  from65to69
+	CMPL SI, $0x3e
+	JAE  from62to64
+	CMPL SI, $0x3d
+	JAE  opNegMulAddPCC
+	JMP  opNegMulAddUUP
+
+from62to64:
+	CMPL SI, $0x3f
+	JAE  from63to64
+	JMP  opNegMulAddPCU
+
+from63to64:
+	CMPL SI, $0x40
+	JAE  opNegMulAddPUU
+	JMP  opNegMulAddPUC
+
+from65to69:
+	CMPL SI, $0x43
+	JAE  from67to69
+	CMPL SI, $0x42
+	JAE  opNegMulAddPPU
+	JMP  opNegMulAddPPC
+
+from67to69:
+	CMPL SI, $0x44
+	JAE  from68to69
+	JMP  opMulSubCCC
+
+from68to69:
+	CMPL SI, $0x45
+	JAE  opMulSubCCP
+	JMP  opMulSubCCU
+
+from70to80:
+	CMPL SI, $0x4b
+	JAE  from75to80
+	CMPL SI, $0x48
+	JAE  from72to74
+	CMPL SI, $0x47
+	JAE  opMulSubCUU
+	JMP  opMulSubCUC
+
+from72to74:
+	CMPL SI, $0x49
+	JAE  from73to74
+	JMP  opMulSubCUP
+
+from73to74:
+	CMPL SI, $0x4a
+	JAE  opMulSubUUP
+	JMP  opMulSubUUC
+
+from75to80:
+	CMPL SI, $0x4e
+	JAE  from78to80
+	CMPL SI, $0x4c
+	JAE  from76to77
+	JMP  opMulSubPCC
+
+from76to77:
+	CMPL SI, $0x4d
+	JAE  opMulSubPUC
+	JMP  opMulSubPCU
+
+from78to80:
+	CMPL SI, $0x4f
+	JAE  from79to80
+	JMP  opMulSubPUU
+
+from79to80:
+	CMPL SI, $0x50
+	JAE  opMulSubPPU
+	JMP  opMulSubPPC
 
 opMul:
-	MOVL    4(AX), SI
-	ADDQ    DX, SI
+	MOVQ    BX, SI
+	MOVL    4(AX), DI
+	ADDQ    DX, DI
 	MOVL    8(AX), R8
 	ADDQ    DX, R8
 	MOVBLZX 1(AX), R11
@@ -71,24 +332,21 @@ opMul:
 loopMul:
 	VMOVUPD (R9), Z0
 	VMULPD  (R8), Z0, Z0
-	VMOVUPD Z0, (SI)
+	VMOVUPD Z0, (DI)
 	VMOVUPD (R9)(R12*2), Z0
 	VMULPD  (R8)(R11*2), Z0, Z0
-	VMOVUPD Z0, 64(SI)
-	ADDQ    $0x00000080, SI
+	VMOVUPD Z0, 64(DI)
+	ADDQ    $0x00000080, DI
 	LEAQ    (R8)(R11*4), R8
 	LEAQ    (R9)(R12*4), R9
-	DECQ    DI
+	DECQ    SI
 	JNZ     loopMul
-	ADDQ    $0x14, AX
-	DECQ    CX
-	JNZ     next
-	VZEROUPPER
-	RET
+	JMP     advance
 
 opMulAdd:
-	MOVL    4(AX), SI
-	ADDQ    DX, SI
+	MOVQ    BX, SI
+	MOVL    4(AX), DI
+	ADDQ    DX, DI
 	MOVL    8(AX), R8
 	ADDQ    DX, R8
 	MOVBLZX 1(AX), R11
@@ -103,26 +361,23 @@ loopMulAdd:
 	VMOVUPD     (R10), Z0
 	VMOVUPD     (R9), Z1
 	VFMADD231PD (R8), Z1, Z0
-	VMOVUPD     Z0, (SI)
+	VMOVUPD     Z0, (DI)
 	VMOVUPD     (R10)(R13*2), Z0
 	VMOVUPD     (R9)(R12*2), Z1
 	VFMADD231PD (R8)(R11*2), Z1, Z0
-	VMOVUPD     Z0, 64(SI)
-	ADDQ        $0x00000080, SI
+	VMOVUPD     Z0, 64(DI)
+	ADDQ        $0x00000080, DI
 	LEAQ        (R8)(R11*4), R8
 	LEAQ        (R9)(R12*4), R9
 	LEAQ        (R10)(R13*4), R10
-	DECQ        DI
+	DECQ        SI
 	JNZ         loopMulAdd
-	ADDQ        $0x14, AX
-	DECQ        CX
-	JNZ         next
-	VZEROUPPER
-	RET
+	JMP         advance
 
 opAdd:
-	MOVL    4(AX), SI
-	ADDQ    DX, SI
+	MOVQ    BX, SI
+	MOVL    4(AX), DI
+	ADDQ    DX, DI
 	MOVL    8(AX), R8
 	ADDQ    DX, R8
 	MOVBLZX 1(AX), R11
@@ -133,24 +388,21 @@ opAdd:
 loopAdd:
 	VMOVUPD (R9), Z0
 	VADDPD  (R8), Z0, Z0
-	VMOVUPD Z0, (SI)
+	VMOVUPD Z0, (DI)
 	VMOVUPD (R9)(R12*2), Z0
 	VADDPD  (R8)(R11*2), Z0, Z0
-	VMOVUPD Z0, 64(SI)
-	ADDQ    $0x00000080, SI
+	VMOVUPD Z0, 64(DI)
+	ADDQ    $0x00000080, DI
 	LEAQ    (R8)(R11*4), R8
 	LEAQ    (R9)(R12*4), R9
-	DECQ    DI
+	DECQ    SI
 	JNZ     loopAdd
-	ADDQ    $0x14, AX
-	DECQ    CX
-	JNZ     next
-	VZEROUPPER
-	RET
+	JMP     advance
 
 opSub:
-	MOVL    4(AX), SI
-	ADDQ    DX, SI
+	MOVQ    BX, SI
+	MOVL    4(AX), DI
+	ADDQ    DX, DI
 	MOVL    8(AX), R8
 	ADDQ    DX, R8
 	MOVBLZX 1(AX), R11
@@ -161,24 +413,21 @@ opSub:
 loopSub:
 	VMOVUPD (R8), Z0
 	VSUBPD  (R9), Z0, Z0
-	VMOVUPD Z0, (SI)
+	VMOVUPD Z0, (DI)
 	VMOVUPD (R8)(R11*2), Z0
 	VSUBPD  (R9)(R12*2), Z0, Z0
-	VMOVUPD Z0, 64(SI)
-	ADDQ    $0x00000080, SI
+	VMOVUPD Z0, 64(DI)
+	ADDQ    $0x00000080, DI
 	LEAQ    (R8)(R11*4), R8
 	LEAQ    (R9)(R12*4), R9
-	DECQ    DI
+	DECQ    SI
 	JNZ     loopSub
-	ADDQ    $0x14, AX
-	DECQ    CX
-	JNZ     next
-	VZEROUPPER
-	RET
+	JMP     advance
 
 opNegMulAdd:
-	MOVL    4(AX), SI
-	ADDQ    DX, SI
+	MOVQ    BX, SI
+	MOVL    4(AX), DI
+	ADDQ    DX, DI
 	MOVL    8(AX), R8
 	ADDQ    DX, R8
 	MOVBLZX 1(AX), R11
@@ -193,26 +442,23 @@ loopNegMulAdd:
 	VMOVUPD      (R10), Z0
 	VMOVUPD      (R9), Z1
 	VFNMADD231PD (R8), Z1, Z0
-	VMOVUPD      Z0, (SI)
+	VMOVUPD      Z0, (DI)
 	VMOVUPD      (R10)(R13*2), Z0
 	VMOVUPD      (R9)(R12*2), Z1
 	VFNMADD231PD (R8)(R11*2), Z1, Z0
-	VMOVUPD      Z0, 64(SI)
-	ADDQ         $0x00000080, SI
+	VMOVUPD      Z0, 64(DI)
+	ADDQ         $0x00000080, DI
 	LEAQ         (R8)(R11*4), R8
 	LEAQ         (R9)(R12*4), R9
 	LEAQ         (R10)(R13*4), R10
-	DECQ         DI
+	DECQ         SI
 	JNZ          loopNegMulAdd
-	ADDQ         $0x14, AX
-	DECQ         CX
-	JNZ          next
-	VZEROUPPER
-	RET
+	JMP          advance
 
 opMulSub:
-	MOVL    4(AX), SI
-	ADDQ    DX, SI
+	MOVQ    BX, SI
+	MOVL    4(AX), DI
+	ADDQ    DX, DI
 	MOVL    8(AX), R8
 	ADDQ    DX, R8
 	MOVBLZX 1(AX), R11
@@ -227,26 +473,23 @@ loopMulSub:
 	VMOVUPD     (R10), Z0
 	VMOVUPD     (R9), Z1
 	VFMSUB231PD (R8), Z1, Z0
-	VMOVUPD     Z0, (SI)
+	VMOVUPD     Z0, (DI)
 	VMOVUPD     (R10)(R13*2), Z0
 	VMOVUPD     (R9)(R12*2), Z1
 	VFMSUB231PD (R8)(R11*2), Z1, Z0
-	VMOVUPD     Z0, 64(SI)
-	ADDQ        $0x00000080, SI
+	VMOVUPD     Z0, 64(DI)
+	ADDQ        $0x00000080, DI
 	LEAQ        (R8)(R11*4), R8
 	LEAQ        (R9)(R12*4), R9
 	LEAQ        (R10)(R13*4), R10
-	DECQ        DI
+	DECQ        SI
 	JNZ         loopMulSub
-	ADDQ        $0x14, AX
-	DECQ        CX
-	JNZ         next
-	VZEROUPPER
-	RET
+	JMP         advance
 
 opDiv:
-	MOVL    4(AX), SI
-	ADDQ    DX, SI
+	MOVQ    BX, SI
+	MOVL    4(AX), DI
+	ADDQ    DX, DI
 	MOVL    8(AX), R8
 	ADDQ    DX, R8
 	MOVBLZX 1(AX), R11
@@ -257,24 +500,21 @@ opDiv:
 loopDiv:
 	VMOVUPD (R8), Z0
 	VDIVPD  (R9), Z0, Z0
-	VMOVUPD Z0, (SI)
+	VMOVUPD Z0, (DI)
 	VMOVUPD (R8)(R11*2), Z0
 	VDIVPD  (R9)(R12*2), Z0, Z0
-	VMOVUPD Z0, 64(SI)
-	ADDQ    $0x00000080, SI
+	VMOVUPD Z0, 64(DI)
+	ADDQ    $0x00000080, DI
 	LEAQ    (R8)(R11*4), R8
 	LEAQ    (R9)(R12*4), R9
-	DECQ    DI
+	DECQ    SI
 	JNZ     loopDiv
-	ADDQ    $0x14, AX
-	DECQ    CX
-	JNZ     next
-	VZEROUPPER
-	RET
+	JMP     advance
 
 opMin:
-	MOVL    4(AX), SI
-	ADDQ    DX, SI
+	MOVQ    BX, SI
+	MOVL    4(AX), DI
+	ADDQ    DX, DI
 	MOVL    8(AX), R8
 	ADDQ    DX, R8
 	MOVBLZX 1(AX), R11
@@ -287,26 +527,23 @@ loopMin:
 	VCMPPD    $0x00, Z0, Z0, K1
 	VMINPD    (R9), Z0, Z1
 	VBLENDMPD Z1, Z0, K1, Z0
-	VMOVUPD   Z0, (SI)
+	VMOVUPD   Z0, (DI)
 	VMOVUPD   (R8)(R11*2), Z0
 	VCMPPD    $0x00, Z0, Z0, K1
 	VMINPD    (R9)(R12*2), Z0, Z1
 	VBLENDMPD Z1, Z0, K1, Z0
-	VMOVUPD   Z0, 64(SI)
-	ADDQ      $0x00000080, SI
+	VMOVUPD   Z0, 64(DI)
+	ADDQ      $0x00000080, DI
 	LEAQ      (R8)(R11*4), R8
 	LEAQ      (R9)(R12*4), R9
-	DECQ      DI
+	DECQ      SI
 	JNZ       loopMin
-	ADDQ      $0x14, AX
-	DECQ      CX
-	JNZ       next
-	VZEROUPPER
-	RET
+	JMP       advance
 
 opMax:
-	MOVL    4(AX), SI
-	ADDQ    DX, SI
+	MOVQ    BX, SI
+	MOVL    4(AX), DI
+	ADDQ    DX, DI
 	MOVL    8(AX), R8
 	ADDQ    DX, R8
 	MOVBLZX 1(AX), R11
@@ -319,26 +556,23 @@ loopMax:
 	VCMPPD    $0x00, Z0, Z0, K1
 	VMAXPD    (R9), Z0, Z1
 	VBLENDMPD Z1, Z0, K1, Z0
-	VMOVUPD   Z0, (SI)
+	VMOVUPD   Z0, (DI)
 	VMOVUPD   (R8)(R11*2), Z0
 	VCMPPD    $0x00, Z0, Z0, K1
 	VMAXPD    (R9)(R12*2), Z0, Z1
 	VBLENDMPD Z1, Z0, K1, Z0
-	VMOVUPD   Z0, 64(SI)
-	ADDQ      $0x00000080, SI
+	VMOVUPD   Z0, 64(DI)
+	ADDQ      $0x00000080, DI
 	LEAQ      (R8)(R11*4), R8
 	LEAQ      (R9)(R12*4), R9
-	DECQ      DI
+	DECQ      SI
 	JNZ       loopMax
-	ADDQ      $0x14, AX
-	DECQ      CX
-	JNZ       next
-	VZEROUPPER
-	RET
+	JMP       advance
 
 opSelect:
-	MOVL    4(AX), SI
-	ADDQ    DX, SI
+	MOVQ    BX, SI
+	MOVL    4(AX), DI
+	ADDQ    DX, DI
 	MOVL    8(AX), R8
 	ADDQ    DX, R8
 	MOVBLZX 1(AX), R11
@@ -354,27 +588,24 @@ loopSelect:
 	VCMPPD.BCST $0x00, constants<>+0(SB), Z0, K1
 	VMOVUPD     (R9), Z0
 	VBLENDMPD   (R10), Z0, K1, Z0
-	VMOVUPD     Z0, (SI)
+	VMOVUPD     Z0, (DI)
 	VMOVUPD     (R8)(R11*2), Z0
 	VCMPPD.BCST $0x00, constants<>+0(SB), Z0, K1
 	VMOVUPD     (R9)(R12*2), Z0
 	VBLENDMPD   (R10)(R13*2), Z0, K1, Z0
-	VMOVUPD     Z0, 64(SI)
-	ADDQ        $0x00000080, SI
+	VMOVUPD     Z0, 64(DI)
+	ADDQ        $0x00000080, DI
 	LEAQ        (R8)(R11*4), R8
 	LEAQ        (R9)(R12*4), R9
 	LEAQ        (R10)(R13*4), R10
-	DECQ        DI
+	DECQ        SI
 	JNZ         loopSelect
-	ADDQ        $0x14, AX
-	DECQ        CX
-	JNZ         next
-	VZEROUPPER
-	RET
+	JMP         advance
 
 opLess:
-	MOVL    4(AX), SI
-	ADDQ    DX, SI
+	MOVQ    BX, SI
+	MOVL    4(AX), DI
+	ADDQ    DX, DI
 	MOVL    8(AX), R8
 	ADDQ    DX, R8
 	MOVBLZX 1(AX), R11
@@ -387,26 +618,23 @@ loopLess:
 	VCMPPD         $0x11, (R9), Z0, K1
 	VBROADCASTSD   constants<>+0(SB), Z0
 	VBLENDMPD.BCST constants<>+8(SB), Z0, K1, Z0
-	VMOVUPD        Z0, (SI)
+	VMOVUPD        Z0, (DI)
 	VMOVUPD        (R8)(R11*2), Z0
 	VCMPPD         $0x11, (R9)(R12*2), Z0, K1
 	VBROADCASTSD   constants<>+0(SB), Z0
 	VBLENDMPD.BCST constants<>+8(SB), Z0, K1, Z0
-	VMOVUPD        Z0, 64(SI)
-	ADDQ           $0x00000080, SI
+	VMOVUPD        Z0, 64(DI)
+	ADDQ           $0x00000080, DI
 	LEAQ           (R8)(R11*4), R8
 	LEAQ           (R9)(R12*4), R9
-	DECQ           DI
+	DECQ           SI
 	JNZ            loopLess
-	ADDQ           $0x14, AX
-	DECQ           CX
-	JNZ            next
-	VZEROUPPER
-	RET
+	JMP            advance
 
 opLessEqual:
-	MOVL    4(AX), SI
-	ADDQ    DX, SI
+	MOVQ    BX, SI
+	MOVL    4(AX), DI
+	ADDQ    DX, DI
 	MOVL    8(AX), R8
 	ADDQ    DX, R8
 	MOVBLZX 1(AX), R11
@@ -419,26 +647,23 @@ loopLessEqual:
 	VCMPPD         $0x12, (R9), Z0, K1
 	VBROADCASTSD   constants<>+0(SB), Z0
 	VBLENDMPD.BCST constants<>+8(SB), Z0, K1, Z0
-	VMOVUPD        Z0, (SI)
+	VMOVUPD        Z0, (DI)
 	VMOVUPD        (R8)(R11*2), Z0
 	VCMPPD         $0x12, (R9)(R12*2), Z0, K1
 	VBROADCASTSD   constants<>+0(SB), Z0
 	VBLENDMPD.BCST constants<>+8(SB), Z0, K1, Z0
-	VMOVUPD        Z0, 64(SI)
-	ADDQ           $0x00000080, SI
+	VMOVUPD        Z0, 64(DI)
+	ADDQ           $0x00000080, DI
 	LEAQ           (R8)(R11*4), R8
 	LEAQ           (R9)(R12*4), R9
-	DECQ           DI
+	DECQ           SI
 	JNZ            loopLessEqual
-	ADDQ           $0x14, AX
-	DECQ           CX
-	JNZ            next
-	VZEROUPPER
-	RET
+	JMP            advance
 
 opEqual:
-	MOVL    4(AX), SI
-	ADDQ    DX, SI
+	MOVQ    BX, SI
+	MOVL    4(AX), DI
+	ADDQ    DX, DI
 	MOVL    8(AX), R8
 	ADDQ    DX, R8
 	MOVBLZX 1(AX), R11
@@ -451,26 +676,23 @@ loopEqual:
 	VCMPPD         $0x00, (R9), Z0, K1
 	VBROADCASTSD   constants<>+0(SB), Z0
 	VBLENDMPD.BCST constants<>+8(SB), Z0, K1, Z0
-	VMOVUPD        Z0, (SI)
+	VMOVUPD        Z0, (DI)
 	VMOVUPD        (R8)(R11*2), Z0
 	VCMPPD         $0x00, (R9)(R12*2), Z0, K1
 	VBROADCASTSD   constants<>+0(SB), Z0
 	VBLENDMPD.BCST constants<>+8(SB), Z0, K1, Z0
-	VMOVUPD        Z0, 64(SI)
-	ADDQ           $0x00000080, SI
+	VMOVUPD        Z0, 64(DI)
+	ADDQ           $0x00000080, DI
 	LEAQ           (R8)(R11*4), R8
 	LEAQ           (R9)(R12*4), R9
-	DECQ           DI
+	DECQ           SI
 	JNZ            loopEqual
-	ADDQ           $0x14, AX
-	DECQ           CX
-	JNZ            next
-	VZEROUPPER
-	RET
+	JMP            advance
 
 opNeg:
-	MOVL    4(AX), SI
-	ADDQ    DX, SI
+	MOVQ    BX, SI
+	MOVL    4(AX), DI
+	ADDQ    DX, DI
 	MOVL    8(AX), R8
 	ADDQ    DX, R8
 	MOVBLZX 1(AX), R11
@@ -478,23 +700,20 @@ opNeg:
 loopNeg:
 	VMOVUPD     (R8), Z0
 	VXORPD.BCST constants<>+16(SB), Z0, Z0
-	VMOVUPD     Z0, (SI)
+	VMOVUPD     Z0, (DI)
 	VMOVUPD     (R8)(R11*2), Z0
 	VXORPD.BCST constants<>+16(SB), Z0, Z0
-	VMOVUPD     Z0, 64(SI)
-	ADDQ        $0x00000080, SI
+	VMOVUPD     Z0, 64(DI)
+	ADDQ        $0x00000080, DI
 	LEAQ        (R8)(R11*4), R8
-	DECQ        DI
+	DECQ        SI
 	JNZ         loopNeg
-	ADDQ        $0x14, AX
-	DECQ        CX
-	JNZ         next
-	VZEROUPPER
-	RET
+	JMP         advance
 
 opAbs:
-	MOVL    4(AX), SI
-	ADDQ    DX, SI
+	MOVQ    BX, SI
+	MOVL    4(AX), DI
+	ADDQ    DX, DI
 	MOVL    8(AX), R8
 	ADDQ    DX, R8
 	MOVBLZX 1(AX), R11
@@ -502,23 +721,20 @@ opAbs:
 loopAbs:
 	VMOVUPD     (R8), Z0
 	VANDPD.BCST constants<>+24(SB), Z0, Z0
-	VMOVUPD     Z0, (SI)
+	VMOVUPD     Z0, (DI)
 	VMOVUPD     (R8)(R11*2), Z0
 	VANDPD.BCST constants<>+24(SB), Z0, Z0
-	VMOVUPD     Z0, 64(SI)
-	ADDQ        $0x00000080, SI
+	VMOVUPD     Z0, 64(DI)
+	ADDQ        $0x00000080, DI
 	LEAQ        (R8)(R11*4), R8
-	DECQ        DI
+	DECQ        SI
 	JNZ         loopAbs
-	ADDQ        $0x14, AX
-	DECQ        CX
-	JNZ         next
-	VZEROUPPER
-	RET
+	JMP         advance
 
 opSqrt:
-	MOVL    4(AX), SI
-	ADDQ    DX, SI
+	MOVQ    BX, SI
+	MOVL    4(AX), DI
+	ADDQ    DX, DI
 	MOVL    8(AX), R8
 	ADDQ    DX, R8
 	MOVBLZX 1(AX), R11
@@ -526,23 +742,20 @@ opSqrt:
 loopSqrt:
 	VMOVUPD (R8), Z0
 	VSQRTPD Z0, Z0
-	VMOVUPD Z0, (SI)
+	VMOVUPD Z0, (DI)
 	VMOVUPD (R8)(R11*2), Z0
 	VSQRTPD Z0, Z0
-	VMOVUPD Z0, 64(SI)
-	ADDQ    $0x00000080, SI
+	VMOVUPD Z0, 64(DI)
+	ADDQ    $0x00000080, DI
 	LEAQ    (R8)(R11*4), R8
-	DECQ    DI
+	DECQ    SI
 	JNZ     loopSqrt
-	ADDQ    $0x14, AX
-	DECQ    CX
-	JNZ     next
-	VZEROUPPER
-	RET
+	JMP     advance
 
 opFloor:
-	MOVL    4(AX), SI
-	ADDQ    DX, SI
+	MOVQ    BX, SI
+	MOVL    4(AX), DI
+	ADDQ    DX, DI
 	MOVL    8(AX), R8
 	ADDQ    DX, R8
 	MOVBLZX 1(AX), R11
@@ -550,23 +763,20 @@ opFloor:
 loopFloor:
 	VMOVUPD     (R8), Z0
 	VRNDSCALEPD $0x09, Z0, Z0
-	VMOVUPD     Z0, (SI)
+	VMOVUPD     Z0, (DI)
 	VMOVUPD     (R8)(R11*2), Z0
 	VRNDSCALEPD $0x09, Z0, Z0
-	VMOVUPD     Z0, 64(SI)
-	ADDQ        $0x00000080, SI
+	VMOVUPD     Z0, 64(DI)
+	ADDQ        $0x00000080, DI
 	LEAQ        (R8)(R11*4), R8
-	DECQ        DI
+	DECQ        SI
 	JNZ         loopFloor
-	ADDQ        $0x14, AX
-	DECQ        CX
-	JNZ         next
-	VZEROUPPER
-	RET
+	JMP         advance
 
 opLog:
-	MOVL    4(AX), SI
-	ADDQ    DX, SI
+	MOVQ    BX, SI
+	MOVL    4(AX), DI
+	ADDQ    DX, DI
 	MOVL    8(AX), R8
 	ADDQ    DX, R8
 	MOVBLZX 1(AX), R11
@@ -608,7 +818,7 @@ loopLog:
 	VBROADCASTSD     constants<>+184(SB), Z0
 	VBLENDMPD.BCST   constants<>+192(SB), Z0, K2, Z0
 	VBLENDMPD        Z0, Z1, K1, Z0
-	VMOVUPD          Z0, (SI)
+	VMOVUPD          Z0, (DI)
 	VMOVUPD          (R8)(R11*2), Z0
 	VCMPPD.BCST      $0x11, constants<>+32(SB), Z0, K1
 	VBROADCASTSD     constants<>+40(SB), Z1
@@ -645,20 +855,17 @@ loopLog:
 	VBROADCASTSD     constants<>+184(SB), Z0
 	VBLENDMPD.BCST   constants<>+192(SB), Z0, K2, Z0
 	VBLENDMPD        Z0, Z1, K1, Z0
-	VMOVUPD          Z0, 64(SI)
-	ADDQ             $0x00000080, SI
+	VMOVUPD          Z0, 64(DI)
+	ADDQ             $0x00000080, DI
 	LEAQ             (R8)(R11*4), R8
-	DECQ             DI
+	DECQ             SI
 	JNZ              loopLog
-	ADDQ             $0x14, AX
-	DECQ             CX
-	JNZ              next
-	VZEROUPPER
-	RET
+	JMP              advance
 
 opExp:
-	MOVL    4(AX), SI
-	ADDQ    DX, SI
+	MOVQ    BX, SI
+	MOVL    4(AX), DI
+	ADDQ    DX, DI
 	MOVL    8(AX), R8
 	ADDQ    DX, R8
 	MOVBLZX 1(AX), R11
@@ -690,7 +897,7 @@ loopExp:
 	VPSLLQ            $0x34, Z2, Z0
 	VMULPD            Z0, Z1, Z0
 	VBLENDMPD.BCST    constants<>+0(SB), Z0, K1, Z0
-	VMOVUPD           Z0, (SI)
+	VMOVUPD           Z0, (DI)
 	VMOVUPD           (R8)(R11*2), Z0
 	VBROADCASTSD      constants<>+200(SB), Z1
 	VMINPD            Z0, Z1, Z1
@@ -717,20 +924,17 @@ loopExp:
 	VPSLLQ            $0x34, Z2, Z0
 	VMULPD            Z0, Z1, Z0
 	VBLENDMPD.BCST    constants<>+0(SB), Z0, K1, Z0
-	VMOVUPD           Z0, 64(SI)
-	ADDQ              $0x00000080, SI
+	VMOVUPD           Z0, 64(DI)
+	ADDQ              $0x00000080, DI
 	LEAQ              (R8)(R11*4), R8
-	DECQ              DI
+	DECQ              SI
 	JNZ               loopExp
-	ADDQ              $0x14, AX
-	DECQ              CX
-	JNZ               next
-	VZEROUPPER
-	RET
+	JMP               advance
 
 opSin:
-	MOVL    4(AX), SI
-	ADDQ    DX, SI
+	MOVQ    BX, SI
+	MOVL    4(AX), DI
+	ADDQ    DX, DI
 	MOVL    8(AX), R8
 	ADDQ    DX, R8
 	MOVBLZX 1(AX), R11
@@ -772,7 +976,7 @@ loopSin:
 	VCMPPD.BCST       $0x12, constants<>+456(SB), Z0, K1
 	VBROADCASTSD      constants<>+184(SB), Z0
 	VBLENDMPD         Z1, Z0, K1, Z0
-	VMOVUPD           Z0, (SI)
+	VMOVUPD           Z0, (DI)
 	VMOVUPD           (R8)(R11*2), Z0
 	VBROADCASTSD      constants<>+312(SB), Z1
 	VFMADD231PD.BCST  constants<>+320(SB), Z0, Z1
@@ -809,20 +1013,17 @@ loopSin:
 	VCMPPD.BCST       $0x12, constants<>+456(SB), Z0, K1
 	VBROADCASTSD      constants<>+184(SB), Z0
 	VBLENDMPD         Z1, Z0, K1, Z0
-	VMOVUPD           Z0, 64(SI)
-	ADDQ              $0x00000080, SI
+	VMOVUPD           Z0, 64(DI)
+	ADDQ              $0x00000080, DI
 	LEAQ              (R8)(R11*4), R8
-	DECQ              DI
+	DECQ              SI
 	JNZ               loopSin
-	ADDQ              $0x14, AX
-	DECQ              CX
-	JNZ               next
-	VZEROUPPER
-	RET
+	JMP               advance
 
 opCos:
-	MOVL    4(AX), SI
-	ADDQ    DX, SI
+	MOVQ    BX, SI
+	MOVL    4(AX), DI
+	ADDQ    DX, DI
 	MOVL    8(AX), R8
 	ADDQ    DX, R8
 	MOVBLZX 1(AX), R11
@@ -864,7 +1065,7 @@ loopCos:
 	VCMPPD.BCST       $0x12, constants<>+456(SB), Z0, K1
 	VBROADCASTSD      constants<>+184(SB), Z0
 	VBLENDMPD         Z1, Z0, K1, Z0
-	VMOVUPD           Z0, (SI)
+	VMOVUPD           Z0, (DI)
 	VMOVUPD           (R8)(R11*2), Z0
 	VBROADCASTSD      constants<>+464(SB), Z1
 	VFMADD231PD.BCST  constants<>+320(SB), Z0, Z1
@@ -901,20 +1102,17 @@ loopCos:
 	VCMPPD.BCST       $0x12, constants<>+456(SB), Z0, K1
 	VBROADCASTSD      constants<>+184(SB), Z0
 	VBLENDMPD         Z1, Z0, K1, Z0
-	VMOVUPD           Z0, 64(SI)
-	ADDQ              $0x00000080, SI
+	VMOVUPD           Z0, 64(DI)
+	ADDQ              $0x00000080, DI
 	LEAQ              (R8)(R11*4), R8
-	DECQ              DI
+	DECQ              SI
 	JNZ               loopCos
-	ADDQ              $0x14, AX
-	DECQ              CX
-	JNZ               next
-	VZEROUPPER
-	RET
+	JMP               advance
 
 opAtan2:
-	MOVL    4(AX), SI
-	ADDQ    DX, SI
+	MOVQ    BX, SI
+	MOVL    4(AX), DI
+	ADDQ    DX, DI
 	MOVL    8(AX), R8
 	ADDQ    DX, R8
 	MOVBLZX 1(AX), R11
@@ -971,7 +1169,7 @@ loopAtan2:
 	VBLENDMPD        Z0, Z2, K1, Z0
 	VANDPD.BCST      constants<>+16(SB), Z1, Z1
 	VORPD            Z1, Z0, Z0
-	VMOVUPD          Z0, (SI)
+	VMOVUPD          Z0, (DI)
 	VMOVUPD          (R9)(R12*2), Z0
 	VMOVUPD          (R8)(R11*2), Z1
 	VANDPD.BCST      constants<>+24(SB), Z1, Z2
@@ -1020,15 +1218,2068 @@ loopAtan2:
 	VBLENDMPD        Z0, Z2, K1, Z0
 	VANDPD.BCST      constants<>+16(SB), Z1, Z1
 	VORPD            Z1, Z0, Z0
-	VMOVUPD          Z0, 64(SI)
-	ADDQ             $0x00000080, SI
+	VMOVUPD          Z0, 64(DI)
+	ADDQ             $0x00000080, DI
 	LEAQ             (R8)(R11*4), R8
 	LEAQ             (R9)(R12*4), R9
-	DECQ             DI
+	DECQ             SI
 	JNZ              loopAtan2
-	ADDQ             $0x14, AX
-	DECQ             CX
-	JNZ              next
+	JMP              advance
+
+opMulCC:
+	MOVL    8(AX), R8
+	ADDQ    DX, R8
+	MOVL    12(AX), R9
+	ADDQ    DX, R9
+	VMOVUPD (R8), Z16
+	VMULPD  (R9), Z16, Z16
+	VMOVUPD 64(R8), Z17
+	VMULPD  64(R9), Z17, Z17
+	VMOVUPD 128(R8), Z18
+	VMULPD  128(R9), Z18, Z18
+	VMOVUPD 192(R8), Z19
+	VMULPD  192(R9), Z19, Z19
+	VMOVUPD 256(R8), Z20
+	VMULPD  256(R9), Z20, Z20
+	VMOVUPD 320(R8), Z21
+	VMULPD  320(R9), Z21, Z21
+	VMOVUPD 384(R8), Z22
+	VMULPD  384(R9), Z22, Z22
+	VMOVUPD 448(R8), Z23
+	VMULPD  448(R9), Z23, Z23
+	VMOVUPD 512(R8), Z24
+	VMULPD  512(R9), Z24, Z24
+	VMOVUPD 576(R8), Z25
+	VMULPD  576(R9), Z25, Z25
+	VMOVUPD 640(R8), Z26
+	VMULPD  640(R9), Z26, Z26
+	VMOVUPD 704(R8), Z27
+	VMULPD  704(R9), Z27, Z27
+	VMOVUPD 768(R8), Z28
+	VMULPD  768(R9), Z28, Z28
+	VMOVUPD 832(R8), Z29
+	VMULPD  832(R9), Z29, Z29
+	VMOVUPD 896(R8), Z30
+	VMULPD  896(R9), Z30, Z30
+	VMOVUPD 960(R8), Z31
+	VMULPD  960(R9), Z31, Z31
+	CMPL    4(AX), $0x00
+	JE      advance
+	JMP     store
+
+opMulCU:
+	MOVL    8(AX), R8
+	ADDQ    DX, R8
+	MOVL    12(AX), R9
+	ADDQ    DX, R9
+	VMOVUPD (R9), Z1
+	VMOVUPD (R8), Z16
+	VMULPD  Z1, Z16, Z16
+	VMOVUPD 64(R8), Z17
+	VMULPD  Z1, Z17, Z17
+	VMOVUPD 128(R8), Z18
+	VMULPD  Z1, Z18, Z18
+	VMOVUPD 192(R8), Z19
+	VMULPD  Z1, Z19, Z19
+	VMOVUPD 256(R8), Z20
+	VMULPD  Z1, Z20, Z20
+	VMOVUPD 320(R8), Z21
+	VMULPD  Z1, Z21, Z21
+	VMOVUPD 384(R8), Z22
+	VMULPD  Z1, Z22, Z22
+	VMOVUPD 448(R8), Z23
+	VMULPD  Z1, Z23, Z23
+	VMOVUPD 512(R8), Z24
+	VMULPD  Z1, Z24, Z24
+	VMOVUPD 576(R8), Z25
+	VMULPD  Z1, Z25, Z25
+	VMOVUPD 640(R8), Z26
+	VMULPD  Z1, Z26, Z26
+	VMOVUPD 704(R8), Z27
+	VMULPD  Z1, Z27, Z27
+	VMOVUPD 768(R8), Z28
+	VMULPD  Z1, Z28, Z28
+	VMOVUPD 832(R8), Z29
+	VMULPD  Z1, Z29, Z29
+	VMOVUPD 896(R8), Z30
+	VMULPD  Z1, Z30, Z30
+	VMOVUPD 960(R8), Z31
+	VMULPD  Z1, Z31, Z31
+	CMPL    4(AX), $0x00
+	JE      advance
+	JMP     store
+
+opMulPC:
+	MOVL   12(AX), R9
+	ADDQ   DX, R9
+	VMULPD (R9), Z16, Z16
+	VMULPD 64(R9), Z17, Z17
+	VMULPD 128(R9), Z18, Z18
+	VMULPD 192(R9), Z19, Z19
+	VMULPD 256(R9), Z20, Z20
+	VMULPD 320(R9), Z21, Z21
+	VMULPD 384(R9), Z22, Z22
+	VMULPD 448(R9), Z23, Z23
+	VMULPD 512(R9), Z24, Z24
+	VMULPD 576(R9), Z25, Z25
+	VMULPD 640(R9), Z26, Z26
+	VMULPD 704(R9), Z27, Z27
+	VMULPD 768(R9), Z28, Z28
+	VMULPD 832(R9), Z29, Z29
+	VMULPD 896(R9), Z30, Z30
+	VMULPD 960(R9), Z31, Z31
+	CMPL   4(AX), $0x00
+	JE     advance
+	JMP    store
+
+opMulPU:
+	MOVL    12(AX), R9
+	ADDQ    DX, R9
+	VMOVUPD (R9), Z1
+	VMULPD  Z1, Z16, Z16
+	VMULPD  Z1, Z17, Z17
+	VMULPD  Z1, Z18, Z18
+	VMULPD  Z1, Z19, Z19
+	VMULPD  Z1, Z20, Z20
+	VMULPD  Z1, Z21, Z21
+	VMULPD  Z1, Z22, Z22
+	VMULPD  Z1, Z23, Z23
+	VMULPD  Z1, Z24, Z24
+	VMULPD  Z1, Z25, Z25
+	VMULPD  Z1, Z26, Z26
+	VMULPD  Z1, Z27, Z27
+	VMULPD  Z1, Z28, Z28
+	VMULPD  Z1, Z29, Z29
+	VMULPD  Z1, Z30, Z30
+	VMULPD  Z1, Z31, Z31
+	CMPL    4(AX), $0x00
+	JE      advance
+	JMP     store
+
+opMulPP:
+	VMULPD Z16, Z16, Z16
+	VMULPD Z17, Z17, Z17
+	VMULPD Z18, Z18, Z18
+	VMULPD Z19, Z19, Z19
+	VMULPD Z20, Z20, Z20
+	VMULPD Z21, Z21, Z21
+	VMULPD Z22, Z22, Z22
+	VMULPD Z23, Z23, Z23
+	VMULPD Z24, Z24, Z24
+	VMULPD Z25, Z25, Z25
+	VMULPD Z26, Z26, Z26
+	VMULPD Z27, Z27, Z27
+	VMULPD Z28, Z28, Z28
+	VMULPD Z29, Z29, Z29
+	VMULPD Z30, Z30, Z30
+	VMULPD Z31, Z31, Z31
+	CMPL   4(AX), $0x00
+	JE     advance
+	JMP    store
+
+opAddCC:
+	MOVL    8(AX), R8
+	ADDQ    DX, R8
+	MOVL    12(AX), R9
+	ADDQ    DX, R9
+	VMOVUPD (R8), Z16
+	VADDPD  (R9), Z16, Z16
+	VMOVUPD 64(R8), Z17
+	VADDPD  64(R9), Z17, Z17
+	VMOVUPD 128(R8), Z18
+	VADDPD  128(R9), Z18, Z18
+	VMOVUPD 192(R8), Z19
+	VADDPD  192(R9), Z19, Z19
+	VMOVUPD 256(R8), Z20
+	VADDPD  256(R9), Z20, Z20
+	VMOVUPD 320(R8), Z21
+	VADDPD  320(R9), Z21, Z21
+	VMOVUPD 384(R8), Z22
+	VADDPD  384(R9), Z22, Z22
+	VMOVUPD 448(R8), Z23
+	VADDPD  448(R9), Z23, Z23
+	VMOVUPD 512(R8), Z24
+	VADDPD  512(R9), Z24, Z24
+	VMOVUPD 576(R8), Z25
+	VADDPD  576(R9), Z25, Z25
+	VMOVUPD 640(R8), Z26
+	VADDPD  640(R9), Z26, Z26
+	VMOVUPD 704(R8), Z27
+	VADDPD  704(R9), Z27, Z27
+	VMOVUPD 768(R8), Z28
+	VADDPD  768(R9), Z28, Z28
+	VMOVUPD 832(R8), Z29
+	VADDPD  832(R9), Z29, Z29
+	VMOVUPD 896(R8), Z30
+	VADDPD  896(R9), Z30, Z30
+	VMOVUPD 960(R8), Z31
+	VADDPD  960(R9), Z31, Z31
+	CMPL    4(AX), $0x00
+	JE      advance
+	JMP     store
+
+opAddCU:
+	MOVL    8(AX), R8
+	ADDQ    DX, R8
+	MOVL    12(AX), R9
+	ADDQ    DX, R9
+	VMOVUPD (R9), Z1
+	VMOVUPD (R8), Z16
+	VADDPD  Z1, Z16, Z16
+	VMOVUPD 64(R8), Z17
+	VADDPD  Z1, Z17, Z17
+	VMOVUPD 128(R8), Z18
+	VADDPD  Z1, Z18, Z18
+	VMOVUPD 192(R8), Z19
+	VADDPD  Z1, Z19, Z19
+	VMOVUPD 256(R8), Z20
+	VADDPD  Z1, Z20, Z20
+	VMOVUPD 320(R8), Z21
+	VADDPD  Z1, Z21, Z21
+	VMOVUPD 384(R8), Z22
+	VADDPD  Z1, Z22, Z22
+	VMOVUPD 448(R8), Z23
+	VADDPD  Z1, Z23, Z23
+	VMOVUPD 512(R8), Z24
+	VADDPD  Z1, Z24, Z24
+	VMOVUPD 576(R8), Z25
+	VADDPD  Z1, Z25, Z25
+	VMOVUPD 640(R8), Z26
+	VADDPD  Z1, Z26, Z26
+	VMOVUPD 704(R8), Z27
+	VADDPD  Z1, Z27, Z27
+	VMOVUPD 768(R8), Z28
+	VADDPD  Z1, Z28, Z28
+	VMOVUPD 832(R8), Z29
+	VADDPD  Z1, Z29, Z29
+	VMOVUPD 896(R8), Z30
+	VADDPD  Z1, Z30, Z30
+	VMOVUPD 960(R8), Z31
+	VADDPD  Z1, Z31, Z31
+	CMPL    4(AX), $0x00
+	JE      advance
+	JMP     store
+
+opAddPC:
+	MOVL   12(AX), R9
+	ADDQ   DX, R9
+	VADDPD (R9), Z16, Z16
+	VADDPD 64(R9), Z17, Z17
+	VADDPD 128(R9), Z18, Z18
+	VADDPD 192(R9), Z19, Z19
+	VADDPD 256(R9), Z20, Z20
+	VADDPD 320(R9), Z21, Z21
+	VADDPD 384(R9), Z22, Z22
+	VADDPD 448(R9), Z23, Z23
+	VADDPD 512(R9), Z24, Z24
+	VADDPD 576(R9), Z25, Z25
+	VADDPD 640(R9), Z26, Z26
+	VADDPD 704(R9), Z27, Z27
+	VADDPD 768(R9), Z28, Z28
+	VADDPD 832(R9), Z29, Z29
+	VADDPD 896(R9), Z30, Z30
+	VADDPD 960(R9), Z31, Z31
+	CMPL   4(AX), $0x00
+	JE     advance
+	JMP    store
+
+opAddPU:
+	MOVL    12(AX), R9
+	ADDQ    DX, R9
+	VMOVUPD (R9), Z1
+	VADDPD  Z1, Z16, Z16
+	VADDPD  Z1, Z17, Z17
+	VADDPD  Z1, Z18, Z18
+	VADDPD  Z1, Z19, Z19
+	VADDPD  Z1, Z20, Z20
+	VADDPD  Z1, Z21, Z21
+	VADDPD  Z1, Z22, Z22
+	VADDPD  Z1, Z23, Z23
+	VADDPD  Z1, Z24, Z24
+	VADDPD  Z1, Z25, Z25
+	VADDPD  Z1, Z26, Z26
+	VADDPD  Z1, Z27, Z27
+	VADDPD  Z1, Z28, Z28
+	VADDPD  Z1, Z29, Z29
+	VADDPD  Z1, Z30, Z30
+	VADDPD  Z1, Z31, Z31
+	CMPL    4(AX), $0x00
+	JE      advance
+	JMP     store
+
+opAddPP:
+	VADDPD Z16, Z16, Z16
+	VADDPD Z17, Z17, Z17
+	VADDPD Z18, Z18, Z18
+	VADDPD Z19, Z19, Z19
+	VADDPD Z20, Z20, Z20
+	VADDPD Z21, Z21, Z21
+	VADDPD Z22, Z22, Z22
+	VADDPD Z23, Z23, Z23
+	VADDPD Z24, Z24, Z24
+	VADDPD Z25, Z25, Z25
+	VADDPD Z26, Z26, Z26
+	VADDPD Z27, Z27, Z27
+	VADDPD Z28, Z28, Z28
+	VADDPD Z29, Z29, Z29
+	VADDPD Z30, Z30, Z30
+	VADDPD Z31, Z31, Z31
+	CMPL   4(AX), $0x00
+	JE     advance
+	JMP    store
+
+opSubCC:
+	MOVL    8(AX), R8
+	ADDQ    DX, R8
+	MOVL    12(AX), R9
+	ADDQ    DX, R9
+	VMOVUPD (R8), Z16
+	VSUBPD  (R9), Z16, Z16
+	VMOVUPD 64(R8), Z17
+	VSUBPD  64(R9), Z17, Z17
+	VMOVUPD 128(R8), Z18
+	VSUBPD  128(R9), Z18, Z18
+	VMOVUPD 192(R8), Z19
+	VSUBPD  192(R9), Z19, Z19
+	VMOVUPD 256(R8), Z20
+	VSUBPD  256(R9), Z20, Z20
+	VMOVUPD 320(R8), Z21
+	VSUBPD  320(R9), Z21, Z21
+	VMOVUPD 384(R8), Z22
+	VSUBPD  384(R9), Z22, Z22
+	VMOVUPD 448(R8), Z23
+	VSUBPD  448(R9), Z23, Z23
+	VMOVUPD 512(R8), Z24
+	VSUBPD  512(R9), Z24, Z24
+	VMOVUPD 576(R8), Z25
+	VSUBPD  576(R9), Z25, Z25
+	VMOVUPD 640(R8), Z26
+	VSUBPD  640(R9), Z26, Z26
+	VMOVUPD 704(R8), Z27
+	VSUBPD  704(R9), Z27, Z27
+	VMOVUPD 768(R8), Z28
+	VSUBPD  768(R9), Z28, Z28
+	VMOVUPD 832(R8), Z29
+	VSUBPD  832(R9), Z29, Z29
+	VMOVUPD 896(R8), Z30
+	VSUBPD  896(R9), Z30, Z30
+	VMOVUPD 960(R8), Z31
+	VSUBPD  960(R9), Z31, Z31
+	CMPL    4(AX), $0x00
+	JE      advance
+	JMP     store
+
+opSubCU:
+	MOVL    8(AX), R8
+	ADDQ    DX, R8
+	MOVL    12(AX), R9
+	ADDQ    DX, R9
+	VMOVUPD (R9), Z1
+	VMOVUPD (R8), Z16
+	VSUBPD  Z1, Z16, Z16
+	VMOVUPD 64(R8), Z17
+	VSUBPD  Z1, Z17, Z17
+	VMOVUPD 128(R8), Z18
+	VSUBPD  Z1, Z18, Z18
+	VMOVUPD 192(R8), Z19
+	VSUBPD  Z1, Z19, Z19
+	VMOVUPD 256(R8), Z20
+	VSUBPD  Z1, Z20, Z20
+	VMOVUPD 320(R8), Z21
+	VSUBPD  Z1, Z21, Z21
+	VMOVUPD 384(R8), Z22
+	VSUBPD  Z1, Z22, Z22
+	VMOVUPD 448(R8), Z23
+	VSUBPD  Z1, Z23, Z23
+	VMOVUPD 512(R8), Z24
+	VSUBPD  Z1, Z24, Z24
+	VMOVUPD 576(R8), Z25
+	VSUBPD  Z1, Z25, Z25
+	VMOVUPD 640(R8), Z26
+	VSUBPD  Z1, Z26, Z26
+	VMOVUPD 704(R8), Z27
+	VSUBPD  Z1, Z27, Z27
+	VMOVUPD 768(R8), Z28
+	VSUBPD  Z1, Z28, Z28
+	VMOVUPD 832(R8), Z29
+	VSUBPD  Z1, Z29, Z29
+	VMOVUPD 896(R8), Z30
+	VSUBPD  Z1, Z30, Z30
+	VMOVUPD 960(R8), Z31
+	VSUBPD  Z1, Z31, Z31
+	CMPL    4(AX), $0x00
+	JE      advance
+	JMP     store
+
+opSubUC:
+	MOVL    8(AX), R8
+	ADDQ    DX, R8
+	MOVL    12(AX), R9
+	ADDQ    DX, R9
+	VMOVUPD (R8), Z0
+	VMOVUPD (R9), Z16
+	VSUBPD  Z16, Z0, Z16
+	VMOVUPD 64(R9), Z17
+	VSUBPD  Z17, Z0, Z17
+	VMOVUPD 128(R9), Z18
+	VSUBPD  Z18, Z0, Z18
+	VMOVUPD 192(R9), Z19
+	VSUBPD  Z19, Z0, Z19
+	VMOVUPD 256(R9), Z20
+	VSUBPD  Z20, Z0, Z20
+	VMOVUPD 320(R9), Z21
+	VSUBPD  Z21, Z0, Z21
+	VMOVUPD 384(R9), Z22
+	VSUBPD  Z22, Z0, Z22
+	VMOVUPD 448(R9), Z23
+	VSUBPD  Z23, Z0, Z23
+	VMOVUPD 512(R9), Z24
+	VSUBPD  Z24, Z0, Z24
+	VMOVUPD 576(R9), Z25
+	VSUBPD  Z25, Z0, Z25
+	VMOVUPD 640(R9), Z26
+	VSUBPD  Z26, Z0, Z26
+	VMOVUPD 704(R9), Z27
+	VSUBPD  Z27, Z0, Z27
+	VMOVUPD 768(R9), Z28
+	VSUBPD  Z28, Z0, Z28
+	VMOVUPD 832(R9), Z29
+	VSUBPD  Z29, Z0, Z29
+	VMOVUPD 896(R9), Z30
+	VSUBPD  Z30, Z0, Z30
+	VMOVUPD 960(R9), Z31
+	VSUBPD  Z31, Z0, Z31
+	CMPL    4(AX), $0x00
+	JE      advance
+	JMP     store
+
+opSubPC:
+	MOVL   12(AX), R9
+	ADDQ   DX, R9
+	VSUBPD (R9), Z16, Z16
+	VSUBPD 64(R9), Z17, Z17
+	VSUBPD 128(R9), Z18, Z18
+	VSUBPD 192(R9), Z19, Z19
+	VSUBPD 256(R9), Z20, Z20
+	VSUBPD 320(R9), Z21, Z21
+	VSUBPD 384(R9), Z22, Z22
+	VSUBPD 448(R9), Z23, Z23
+	VSUBPD 512(R9), Z24, Z24
+	VSUBPD 576(R9), Z25, Z25
+	VSUBPD 640(R9), Z26, Z26
+	VSUBPD 704(R9), Z27, Z27
+	VSUBPD 768(R9), Z28, Z28
+	VSUBPD 832(R9), Z29, Z29
+	VSUBPD 896(R9), Z30, Z30
+	VSUBPD 960(R9), Z31, Z31
+	CMPL   4(AX), $0x00
+	JE     advance
+	JMP    store
+
+opSubPU:
+	MOVL    12(AX), R9
+	ADDQ    DX, R9
+	VMOVUPD (R9), Z1
+	VSUBPD  Z1, Z16, Z16
+	VSUBPD  Z1, Z17, Z17
+	VSUBPD  Z1, Z18, Z18
+	VSUBPD  Z1, Z19, Z19
+	VSUBPD  Z1, Z20, Z20
+	VSUBPD  Z1, Z21, Z21
+	VSUBPD  Z1, Z22, Z22
+	VSUBPD  Z1, Z23, Z23
+	VSUBPD  Z1, Z24, Z24
+	VSUBPD  Z1, Z25, Z25
+	VSUBPD  Z1, Z26, Z26
+	VSUBPD  Z1, Z27, Z27
+	VSUBPD  Z1, Z28, Z28
+	VSUBPD  Z1, Z29, Z29
+	VSUBPD  Z1, Z30, Z30
+	VSUBPD  Z1, Z31, Z31
+	CMPL    4(AX), $0x00
+	JE      advance
+	JMP     store
+
+opSubCP:
+	MOVL    8(AX), R8
+	ADDQ    DX, R8
+	VMOVUPD (R8), Z3
+	VSUBPD  Z16, Z3, Z16
+	VMOVUPD 64(R8), Z3
+	VSUBPD  Z17, Z3, Z17
+	VMOVUPD 128(R8), Z3
+	VSUBPD  Z18, Z3, Z18
+	VMOVUPD 192(R8), Z3
+	VSUBPD  Z19, Z3, Z19
+	VMOVUPD 256(R8), Z3
+	VSUBPD  Z20, Z3, Z20
+	VMOVUPD 320(R8), Z3
+	VSUBPD  Z21, Z3, Z21
+	VMOVUPD 384(R8), Z3
+	VSUBPD  Z22, Z3, Z22
+	VMOVUPD 448(R8), Z3
+	VSUBPD  Z23, Z3, Z23
+	VMOVUPD 512(R8), Z3
+	VSUBPD  Z24, Z3, Z24
+	VMOVUPD 576(R8), Z3
+	VSUBPD  Z25, Z3, Z25
+	VMOVUPD 640(R8), Z3
+	VSUBPD  Z26, Z3, Z26
+	VMOVUPD 704(R8), Z3
+	VSUBPD  Z27, Z3, Z27
+	VMOVUPD 768(R8), Z3
+	VSUBPD  Z28, Z3, Z28
+	VMOVUPD 832(R8), Z3
+	VSUBPD  Z29, Z3, Z29
+	VMOVUPD 896(R8), Z3
+	VSUBPD  Z30, Z3, Z30
+	VMOVUPD 960(R8), Z3
+	VSUBPD  Z31, Z3, Z31
+	CMPL    4(AX), $0x00
+	JE      advance
+	JMP     store
+
+opSubUP:
+	MOVL    8(AX), R8
+	ADDQ    DX, R8
+	VMOVUPD (R8), Z0
+	VSUBPD  Z16, Z0, Z16
+	VSUBPD  Z17, Z0, Z17
+	VSUBPD  Z18, Z0, Z18
+	VSUBPD  Z19, Z0, Z19
+	VSUBPD  Z20, Z0, Z20
+	VSUBPD  Z21, Z0, Z21
+	VSUBPD  Z22, Z0, Z22
+	VSUBPD  Z23, Z0, Z23
+	VSUBPD  Z24, Z0, Z24
+	VSUBPD  Z25, Z0, Z25
+	VSUBPD  Z26, Z0, Z26
+	VSUBPD  Z27, Z0, Z27
+	VSUBPD  Z28, Z0, Z28
+	VSUBPD  Z29, Z0, Z29
+	VSUBPD  Z30, Z0, Z30
+	VSUBPD  Z31, Z0, Z31
+	CMPL    4(AX), $0x00
+	JE      advance
+	JMP     store
+
+opMulAddCCC:
+	MOVL        8(AX), R8
+	ADDQ        DX, R8
+	MOVL        12(AX), R9
+	ADDQ        DX, R9
+	MOVL        16(AX), R10
+	ADDQ        DX, R10
+	VMOVUPD     (R8), Z16
+	VMOVUPD     (R9), Z3
+	VFMADD213PD (R10), Z3, Z16
+	VMOVUPD     64(R8), Z17
+	VMOVUPD     64(R9), Z3
+	VFMADD213PD 64(R10), Z3, Z17
+	VMOVUPD     128(R8), Z18
+	VMOVUPD     128(R9), Z3
+	VFMADD213PD 128(R10), Z3, Z18
+	VMOVUPD     192(R8), Z19
+	VMOVUPD     192(R9), Z3
+	VFMADD213PD 192(R10), Z3, Z19
+	VMOVUPD     256(R8), Z20
+	VMOVUPD     256(R9), Z3
+	VFMADD213PD 256(R10), Z3, Z20
+	VMOVUPD     320(R8), Z21
+	VMOVUPD     320(R9), Z3
+	VFMADD213PD 320(R10), Z3, Z21
+	VMOVUPD     384(R8), Z22
+	VMOVUPD     384(R9), Z3
+	VFMADD213PD 384(R10), Z3, Z22
+	VMOVUPD     448(R8), Z23
+	VMOVUPD     448(R9), Z3
+	VFMADD213PD 448(R10), Z3, Z23
+	VMOVUPD     512(R8), Z24
+	VMOVUPD     512(R9), Z3
+	VFMADD213PD 512(R10), Z3, Z24
+	VMOVUPD     576(R8), Z25
+	VMOVUPD     576(R9), Z3
+	VFMADD213PD 576(R10), Z3, Z25
+	VMOVUPD     640(R8), Z26
+	VMOVUPD     640(R9), Z3
+	VFMADD213PD 640(R10), Z3, Z26
+	VMOVUPD     704(R8), Z27
+	VMOVUPD     704(R9), Z3
+	VFMADD213PD 704(R10), Z3, Z27
+	VMOVUPD     768(R8), Z28
+	VMOVUPD     768(R9), Z3
+	VFMADD213PD 768(R10), Z3, Z28
+	VMOVUPD     832(R8), Z29
+	VMOVUPD     832(R9), Z3
+	VFMADD213PD 832(R10), Z3, Z29
+	VMOVUPD     896(R8), Z30
+	VMOVUPD     896(R9), Z3
+	VFMADD213PD 896(R10), Z3, Z30
+	VMOVUPD     960(R8), Z31
+	VMOVUPD     960(R9), Z3
+	VFMADD213PD 960(R10), Z3, Z31
+	CMPL        4(AX), $0x00
+	JE          advance
+	JMP         store
+
+opMulAddCCU:
+	MOVL        8(AX), R8
+	ADDQ        DX, R8
+	MOVL        12(AX), R9
+	ADDQ        DX, R9
+	MOVL        16(AX), R10
+	ADDQ        DX, R10
+	VMOVUPD     (R10), Z2
+	VMOVUPD     (R8), Z16
+	VFMADD132PD (R9), Z2, Z16
+	VMOVUPD     64(R8), Z17
+	VFMADD132PD 64(R9), Z2, Z17
+	VMOVUPD     128(R8), Z18
+	VFMADD132PD 128(R9), Z2, Z18
+	VMOVUPD     192(R8), Z19
+	VFMADD132PD 192(R9), Z2, Z19
+	VMOVUPD     256(R8), Z20
+	VFMADD132PD 256(R9), Z2, Z20
+	VMOVUPD     320(R8), Z21
+	VFMADD132PD 320(R9), Z2, Z21
+	VMOVUPD     384(R8), Z22
+	VFMADD132PD 384(R9), Z2, Z22
+	VMOVUPD     448(R8), Z23
+	VFMADD132PD 448(R9), Z2, Z23
+	VMOVUPD     512(R8), Z24
+	VFMADD132PD 512(R9), Z2, Z24
+	VMOVUPD     576(R8), Z25
+	VFMADD132PD 576(R9), Z2, Z25
+	VMOVUPD     640(R8), Z26
+	VFMADD132PD 640(R9), Z2, Z26
+	VMOVUPD     704(R8), Z27
+	VFMADD132PD 704(R9), Z2, Z27
+	VMOVUPD     768(R8), Z28
+	VFMADD132PD 768(R9), Z2, Z28
+	VMOVUPD     832(R8), Z29
+	VFMADD132PD 832(R9), Z2, Z29
+	VMOVUPD     896(R8), Z30
+	VFMADD132PD 896(R9), Z2, Z30
+	VMOVUPD     960(R8), Z31
+	VFMADD132PD 960(R9), Z2, Z31
+	CMPL        4(AX), $0x00
+	JE          advance
+	JMP         store
+
+opMulAddCCP:
+	MOVL        8(AX), R8
+	ADDQ        DX, R8
+	MOVL        12(AX), R9
+	ADDQ        DX, R9
+	VMOVUPD     (R9), Z3
+	VFMADD231PD (R8), Z3, Z16
+	VMOVUPD     64(R9), Z3
+	VFMADD231PD 64(R8), Z3, Z17
+	VMOVUPD     128(R9), Z3
+	VFMADD231PD 128(R8), Z3, Z18
+	VMOVUPD     192(R9), Z3
+	VFMADD231PD 192(R8), Z3, Z19
+	VMOVUPD     256(R9), Z3
+	VFMADD231PD 256(R8), Z3, Z20
+	VMOVUPD     320(R9), Z3
+	VFMADD231PD 320(R8), Z3, Z21
+	VMOVUPD     384(R9), Z3
+	VFMADD231PD 384(R8), Z3, Z22
+	VMOVUPD     448(R9), Z3
+	VFMADD231PD 448(R8), Z3, Z23
+	VMOVUPD     512(R9), Z3
+	VFMADD231PD 512(R8), Z3, Z24
+	VMOVUPD     576(R9), Z3
+	VFMADD231PD 576(R8), Z3, Z25
+	VMOVUPD     640(R9), Z3
+	VFMADD231PD 640(R8), Z3, Z26
+	VMOVUPD     704(R9), Z3
+	VFMADD231PD 704(R8), Z3, Z27
+	VMOVUPD     768(R9), Z3
+	VFMADD231PD 768(R8), Z3, Z28
+	VMOVUPD     832(R9), Z3
+	VFMADD231PD 832(R8), Z3, Z29
+	VMOVUPD     896(R9), Z3
+	VFMADD231PD 896(R8), Z3, Z30
+	VMOVUPD     960(R9), Z3
+	VFMADD231PD 960(R8), Z3, Z31
+	CMPL        4(AX), $0x00
+	JE          advance
+	JMP         store
+
+opMulAddCUC:
+	MOVL        8(AX), R8
+	ADDQ        DX, R8
+	MOVL        12(AX), R9
+	ADDQ        DX, R9
+	MOVL        16(AX), R10
+	ADDQ        DX, R10
+	VMOVUPD     (R9), Z1
+	VMOVUPD     (R8), Z16
+	VFMADD213PD (R10), Z1, Z16
+	VMOVUPD     64(R8), Z17
+	VFMADD213PD 64(R10), Z1, Z17
+	VMOVUPD     128(R8), Z18
+	VFMADD213PD 128(R10), Z1, Z18
+	VMOVUPD     192(R8), Z19
+	VFMADD213PD 192(R10), Z1, Z19
+	VMOVUPD     256(R8), Z20
+	VFMADD213PD 256(R10), Z1, Z20
+	VMOVUPD     320(R8), Z21
+	VFMADD213PD 320(R10), Z1, Z21
+	VMOVUPD     384(R8), Z22
+	VFMADD213PD 384(R10), Z1, Z22
+	VMOVUPD     448(R8), Z23
+	VFMADD213PD 448(R10), Z1, Z23
+	VMOVUPD     512(R8), Z24
+	VFMADD213PD 512(R10), Z1, Z24
+	VMOVUPD     576(R8), Z25
+	VFMADD213PD 576(R10), Z1, Z25
+	VMOVUPD     640(R8), Z26
+	VFMADD213PD 640(R10), Z1, Z26
+	VMOVUPD     704(R8), Z27
+	VFMADD213PD 704(R10), Z1, Z27
+	VMOVUPD     768(R8), Z28
+	VFMADD213PD 768(R10), Z1, Z28
+	VMOVUPD     832(R8), Z29
+	VFMADD213PD 832(R10), Z1, Z29
+	VMOVUPD     896(R8), Z30
+	VFMADD213PD 896(R10), Z1, Z30
+	VMOVUPD     960(R8), Z31
+	VFMADD213PD 960(R10), Z1, Z31
+	CMPL        4(AX), $0x00
+	JE          advance
+	JMP         store
+
+opMulAddCUU:
+	MOVL        8(AX), R8
+	ADDQ        DX, R8
+	MOVL        12(AX), R9
+	ADDQ        DX, R9
+	MOVL        16(AX), R10
+	ADDQ        DX, R10
+	VMOVUPD     (R9), Z1
+	VMOVUPD     (R10), Z2
+	VMOVUPD     (R8), Z16
+	VFMADD132PD Z1, Z2, Z16
+	VMOVUPD     64(R8), Z17
+	VFMADD132PD Z1, Z2, Z17
+	VMOVUPD     128(R8), Z18
+	VFMADD132PD Z1, Z2, Z18
+	VMOVUPD     192(R8), Z19
+	VFMADD132PD Z1, Z2, Z19
+	VMOVUPD     256(R8), Z20
+	VFMADD132PD Z1, Z2, Z20
+	VMOVUPD     320(R8), Z21
+	VFMADD132PD Z1, Z2, Z21
+	VMOVUPD     384(R8), Z22
+	VFMADD132PD Z1, Z2, Z22
+	VMOVUPD     448(R8), Z23
+	VFMADD132PD Z1, Z2, Z23
+	VMOVUPD     512(R8), Z24
+	VFMADD132PD Z1, Z2, Z24
+	VMOVUPD     576(R8), Z25
+	VFMADD132PD Z1, Z2, Z25
+	VMOVUPD     640(R8), Z26
+	VFMADD132PD Z1, Z2, Z26
+	VMOVUPD     704(R8), Z27
+	VFMADD132PD Z1, Z2, Z27
+	VMOVUPD     768(R8), Z28
+	VFMADD132PD Z1, Z2, Z28
+	VMOVUPD     832(R8), Z29
+	VFMADD132PD Z1, Z2, Z29
+	VMOVUPD     896(R8), Z30
+	VFMADD132PD Z1, Z2, Z30
+	VMOVUPD     960(R8), Z31
+	VFMADD132PD Z1, Z2, Z31
+	CMPL        4(AX), $0x00
+	JE          advance
+	JMP         store
+
+opMulAddCUP:
+	MOVL        8(AX), R8
+	ADDQ        DX, R8
+	MOVL        12(AX), R9
+	ADDQ        DX, R9
+	VMOVUPD     (R9), Z1
+	VFMADD231PD (R8), Z1, Z16
+	VFMADD231PD 64(R8), Z1, Z17
+	VFMADD231PD 128(R8), Z1, Z18
+	VFMADD231PD 192(R8), Z1, Z19
+	VFMADD231PD 256(R8), Z1, Z20
+	VFMADD231PD 320(R8), Z1, Z21
+	VFMADD231PD 384(R8), Z1, Z22
+	VFMADD231PD 448(R8), Z1, Z23
+	VFMADD231PD 512(R8), Z1, Z24
+	VFMADD231PD 576(R8), Z1, Z25
+	VFMADD231PD 640(R8), Z1, Z26
+	VFMADD231PD 704(R8), Z1, Z27
+	VFMADD231PD 768(R8), Z1, Z28
+	VFMADD231PD 832(R8), Z1, Z29
+	VFMADD231PD 896(R8), Z1, Z30
+	VFMADD231PD 960(R8), Z1, Z31
+	CMPL        4(AX), $0x00
+	JE          advance
+	JMP         store
+
+opMulAddUUC:
+	MOVL        8(AX), R8
+	ADDQ        DX, R8
+	MOVL        12(AX), R9
+	ADDQ        DX, R9
+	MOVL        16(AX), R10
+	ADDQ        DX, R10
+	VMOVUPD     (R8), Z0
+	VMOVUPD     (R9), Z1
+	VMOVUPD     (R10), Z16
+	VFMADD231PD Z0, Z1, Z16
+	VMOVUPD     64(R10), Z17
+	VFMADD231PD Z0, Z1, Z17
+	VMOVUPD     128(R10), Z18
+	VFMADD231PD Z0, Z1, Z18
+	VMOVUPD     192(R10), Z19
+	VFMADD231PD Z0, Z1, Z19
+	VMOVUPD     256(R10), Z20
+	VFMADD231PD Z0, Z1, Z20
+	VMOVUPD     320(R10), Z21
+	VFMADD231PD Z0, Z1, Z21
+	VMOVUPD     384(R10), Z22
+	VFMADD231PD Z0, Z1, Z22
+	VMOVUPD     448(R10), Z23
+	VFMADD231PD Z0, Z1, Z23
+	VMOVUPD     512(R10), Z24
+	VFMADD231PD Z0, Z1, Z24
+	VMOVUPD     576(R10), Z25
+	VFMADD231PD Z0, Z1, Z25
+	VMOVUPD     640(R10), Z26
+	VFMADD231PD Z0, Z1, Z26
+	VMOVUPD     704(R10), Z27
+	VFMADD231PD Z0, Z1, Z27
+	VMOVUPD     768(R10), Z28
+	VFMADD231PD Z0, Z1, Z28
+	VMOVUPD     832(R10), Z29
+	VFMADD231PD Z0, Z1, Z29
+	VMOVUPD     896(R10), Z30
+	VFMADD231PD Z0, Z1, Z30
+	VMOVUPD     960(R10), Z31
+	VFMADD231PD Z0, Z1, Z31
+	CMPL        4(AX), $0x00
+	JE          advance
+	JMP         store
+
+opMulAddUUP:
+	MOVL        8(AX), R8
+	ADDQ        DX, R8
+	MOVL        12(AX), R9
+	ADDQ        DX, R9
+	VMOVUPD     (R8), Z0
+	VMOVUPD     (R9), Z1
+	VFMADD231PD Z0, Z1, Z16
+	VFMADD231PD Z0, Z1, Z17
+	VFMADD231PD Z0, Z1, Z18
+	VFMADD231PD Z0, Z1, Z19
+	VFMADD231PD Z0, Z1, Z20
+	VFMADD231PD Z0, Z1, Z21
+	VFMADD231PD Z0, Z1, Z22
+	VFMADD231PD Z0, Z1, Z23
+	VFMADD231PD Z0, Z1, Z24
+	VFMADD231PD Z0, Z1, Z25
+	VFMADD231PD Z0, Z1, Z26
+	VFMADD231PD Z0, Z1, Z27
+	VFMADD231PD Z0, Z1, Z28
+	VFMADD231PD Z0, Z1, Z29
+	VFMADD231PD Z0, Z1, Z30
+	VFMADD231PD Z0, Z1, Z31
+	CMPL        4(AX), $0x00
+	JE          advance
+	JMP         store
+
+opMulAddPCC:
+	MOVL        12(AX), R9
+	ADDQ        DX, R9
+	MOVL        16(AX), R10
+	ADDQ        DX, R10
+	VMOVUPD     (R9), Z3
+	VFMADD213PD (R10), Z3, Z16
+	VMOVUPD     64(R9), Z3
+	VFMADD213PD 64(R10), Z3, Z17
+	VMOVUPD     128(R9), Z3
+	VFMADD213PD 128(R10), Z3, Z18
+	VMOVUPD     192(R9), Z3
+	VFMADD213PD 192(R10), Z3, Z19
+	VMOVUPD     256(R9), Z3
+	VFMADD213PD 256(R10), Z3, Z20
+	VMOVUPD     320(R9), Z3
+	VFMADD213PD 320(R10), Z3, Z21
+	VMOVUPD     384(R9), Z3
+	VFMADD213PD 384(R10), Z3, Z22
+	VMOVUPD     448(R9), Z3
+	VFMADD213PD 448(R10), Z3, Z23
+	VMOVUPD     512(R9), Z3
+	VFMADD213PD 512(R10), Z3, Z24
+	VMOVUPD     576(R9), Z3
+	VFMADD213PD 576(R10), Z3, Z25
+	VMOVUPD     640(R9), Z3
+	VFMADD213PD 640(R10), Z3, Z26
+	VMOVUPD     704(R9), Z3
+	VFMADD213PD 704(R10), Z3, Z27
+	VMOVUPD     768(R9), Z3
+	VFMADD213PD 768(R10), Z3, Z28
+	VMOVUPD     832(R9), Z3
+	VFMADD213PD 832(R10), Z3, Z29
+	VMOVUPD     896(R9), Z3
+	VFMADD213PD 896(R10), Z3, Z30
+	VMOVUPD     960(R9), Z3
+	VFMADD213PD 960(R10), Z3, Z31
+	CMPL        4(AX), $0x00
+	JE          advance
+	JMP         store
+
+opMulAddPCU:
+	MOVL        12(AX), R9
+	ADDQ        DX, R9
+	MOVL        16(AX), R10
+	ADDQ        DX, R10
+	VMOVUPD     (R10), Z2
+	VFMADD132PD (R9), Z2, Z16
+	VFMADD132PD 64(R9), Z2, Z17
+	VFMADD132PD 128(R9), Z2, Z18
+	VFMADD132PD 192(R9), Z2, Z19
+	VFMADD132PD 256(R9), Z2, Z20
+	VFMADD132PD 320(R9), Z2, Z21
+	VFMADD132PD 384(R9), Z2, Z22
+	VFMADD132PD 448(R9), Z2, Z23
+	VFMADD132PD 512(R9), Z2, Z24
+	VFMADD132PD 576(R9), Z2, Z25
+	VFMADD132PD 640(R9), Z2, Z26
+	VFMADD132PD 704(R9), Z2, Z27
+	VFMADD132PD 768(R9), Z2, Z28
+	VFMADD132PD 832(R9), Z2, Z29
+	VFMADD132PD 896(R9), Z2, Z30
+	VFMADD132PD 960(R9), Z2, Z31
+	CMPL        4(AX), $0x00
+	JE          advance
+	JMP         store
+
+opMulAddPUC:
+	MOVL        12(AX), R9
+	ADDQ        DX, R9
+	MOVL        16(AX), R10
+	ADDQ        DX, R10
+	VMOVUPD     (R9), Z1
+	VFMADD213PD (R10), Z1, Z16
+	VFMADD213PD 64(R10), Z1, Z17
+	VFMADD213PD 128(R10), Z1, Z18
+	VFMADD213PD 192(R10), Z1, Z19
+	VFMADD213PD 256(R10), Z1, Z20
+	VFMADD213PD 320(R10), Z1, Z21
+	VFMADD213PD 384(R10), Z1, Z22
+	VFMADD213PD 448(R10), Z1, Z23
+	VFMADD213PD 512(R10), Z1, Z24
+	VFMADD213PD 576(R10), Z1, Z25
+	VFMADD213PD 640(R10), Z1, Z26
+	VFMADD213PD 704(R10), Z1, Z27
+	VFMADD213PD 768(R10), Z1, Z28
+	VFMADD213PD 832(R10), Z1, Z29
+	VFMADD213PD 896(R10), Z1, Z30
+	VFMADD213PD 960(R10), Z1, Z31
+	CMPL        4(AX), $0x00
+	JE          advance
+	JMP         store
+
+opMulAddPUU:
+	MOVL        12(AX), R9
+	ADDQ        DX, R9
+	MOVL        16(AX), R10
+	ADDQ        DX, R10
+	VMOVUPD     (R9), Z1
+	VMOVUPD     (R10), Z2
+	VFMADD132PD Z1, Z2, Z16
+	VFMADD132PD Z1, Z2, Z17
+	VFMADD132PD Z1, Z2, Z18
+	VFMADD132PD Z1, Z2, Z19
+	VFMADD132PD Z1, Z2, Z20
+	VFMADD132PD Z1, Z2, Z21
+	VFMADD132PD Z1, Z2, Z22
+	VFMADD132PD Z1, Z2, Z23
+	VFMADD132PD Z1, Z2, Z24
+	VFMADD132PD Z1, Z2, Z25
+	VFMADD132PD Z1, Z2, Z26
+	VFMADD132PD Z1, Z2, Z27
+	VFMADD132PD Z1, Z2, Z28
+	VFMADD132PD Z1, Z2, Z29
+	VFMADD132PD Z1, Z2, Z30
+	VFMADD132PD Z1, Z2, Z31
+	CMPL        4(AX), $0x00
+	JE          advance
+	JMP         store
+
+opMulAddPPC:
+	MOVL        16(AX), R10
+	ADDQ        DX, R10
+	VFMADD213PD (R10), Z16, Z16
+	VFMADD213PD 64(R10), Z17, Z17
+	VFMADD213PD 128(R10), Z18, Z18
+	VFMADD213PD 192(R10), Z19, Z19
+	VFMADD213PD 256(R10), Z20, Z20
+	VFMADD213PD 320(R10), Z21, Z21
+	VFMADD213PD 384(R10), Z22, Z22
+	VFMADD213PD 448(R10), Z23, Z23
+	VFMADD213PD 512(R10), Z24, Z24
+	VFMADD213PD 576(R10), Z25, Z25
+	VFMADD213PD 640(R10), Z26, Z26
+	VFMADD213PD 704(R10), Z27, Z27
+	VFMADD213PD 768(R10), Z28, Z28
+	VFMADD213PD 832(R10), Z29, Z29
+	VFMADD213PD 896(R10), Z30, Z30
+	VFMADD213PD 960(R10), Z31, Z31
+	CMPL        4(AX), $0x00
+	JE          advance
+	JMP         store
+
+opMulAddPPU:
+	MOVL        16(AX), R10
+	ADDQ        DX, R10
+	VMOVUPD     (R10), Z2
+	VFMADD132PD Z16, Z2, Z16
+	VFMADD132PD Z17, Z2, Z17
+	VFMADD132PD Z18, Z2, Z18
+	VFMADD132PD Z19, Z2, Z19
+	VFMADD132PD Z20, Z2, Z20
+	VFMADD132PD Z21, Z2, Z21
+	VFMADD132PD Z22, Z2, Z22
+	VFMADD132PD Z23, Z2, Z23
+	VFMADD132PD Z24, Z2, Z24
+	VFMADD132PD Z25, Z2, Z25
+	VFMADD132PD Z26, Z2, Z26
+	VFMADD132PD Z27, Z2, Z27
+	VFMADD132PD Z28, Z2, Z28
+	VFMADD132PD Z29, Z2, Z29
+	VFMADD132PD Z30, Z2, Z30
+	VFMADD132PD Z31, Z2, Z31
+	CMPL        4(AX), $0x00
+	JE          advance
+	JMP         store
+
+opNegMulAddCCC:
+	MOVL         8(AX), R8
+	ADDQ         DX, R8
+	MOVL         12(AX), R9
+	ADDQ         DX, R9
+	MOVL         16(AX), R10
+	ADDQ         DX, R10
+	VMOVUPD      (R8), Z16
+	VMOVUPD      (R9), Z3
+	VFNMADD213PD (R10), Z3, Z16
+	VMOVUPD      64(R8), Z17
+	VMOVUPD      64(R9), Z3
+	VFNMADD213PD 64(R10), Z3, Z17
+	VMOVUPD      128(R8), Z18
+	VMOVUPD      128(R9), Z3
+	VFNMADD213PD 128(R10), Z3, Z18
+	VMOVUPD      192(R8), Z19
+	VMOVUPD      192(R9), Z3
+	VFNMADD213PD 192(R10), Z3, Z19
+	VMOVUPD      256(R8), Z20
+	VMOVUPD      256(R9), Z3
+	VFNMADD213PD 256(R10), Z3, Z20
+	VMOVUPD      320(R8), Z21
+	VMOVUPD      320(R9), Z3
+	VFNMADD213PD 320(R10), Z3, Z21
+	VMOVUPD      384(R8), Z22
+	VMOVUPD      384(R9), Z3
+	VFNMADD213PD 384(R10), Z3, Z22
+	VMOVUPD      448(R8), Z23
+	VMOVUPD      448(R9), Z3
+	VFNMADD213PD 448(R10), Z3, Z23
+	VMOVUPD      512(R8), Z24
+	VMOVUPD      512(R9), Z3
+	VFNMADD213PD 512(R10), Z3, Z24
+	VMOVUPD      576(R8), Z25
+	VMOVUPD      576(R9), Z3
+	VFNMADD213PD 576(R10), Z3, Z25
+	VMOVUPD      640(R8), Z26
+	VMOVUPD      640(R9), Z3
+	VFNMADD213PD 640(R10), Z3, Z26
+	VMOVUPD      704(R8), Z27
+	VMOVUPD      704(R9), Z3
+	VFNMADD213PD 704(R10), Z3, Z27
+	VMOVUPD      768(R8), Z28
+	VMOVUPD      768(R9), Z3
+	VFNMADD213PD 768(R10), Z3, Z28
+	VMOVUPD      832(R8), Z29
+	VMOVUPD      832(R9), Z3
+	VFNMADD213PD 832(R10), Z3, Z29
+	VMOVUPD      896(R8), Z30
+	VMOVUPD      896(R9), Z3
+	VFNMADD213PD 896(R10), Z3, Z30
+	VMOVUPD      960(R8), Z31
+	VMOVUPD      960(R9), Z3
+	VFNMADD213PD 960(R10), Z3, Z31
+	CMPL         4(AX), $0x00
+	JE           advance
+	JMP          store
+
+opNegMulAddCCU:
+	MOVL         8(AX), R8
+	ADDQ         DX, R8
+	MOVL         12(AX), R9
+	ADDQ         DX, R9
+	MOVL         16(AX), R10
+	ADDQ         DX, R10
+	VMOVUPD      (R10), Z2
+	VMOVUPD      (R8), Z16
+	VFNMADD132PD (R9), Z2, Z16
+	VMOVUPD      64(R8), Z17
+	VFNMADD132PD 64(R9), Z2, Z17
+	VMOVUPD      128(R8), Z18
+	VFNMADD132PD 128(R9), Z2, Z18
+	VMOVUPD      192(R8), Z19
+	VFNMADD132PD 192(R9), Z2, Z19
+	VMOVUPD      256(R8), Z20
+	VFNMADD132PD 256(R9), Z2, Z20
+	VMOVUPD      320(R8), Z21
+	VFNMADD132PD 320(R9), Z2, Z21
+	VMOVUPD      384(R8), Z22
+	VFNMADD132PD 384(R9), Z2, Z22
+	VMOVUPD      448(R8), Z23
+	VFNMADD132PD 448(R9), Z2, Z23
+	VMOVUPD      512(R8), Z24
+	VFNMADD132PD 512(R9), Z2, Z24
+	VMOVUPD      576(R8), Z25
+	VFNMADD132PD 576(R9), Z2, Z25
+	VMOVUPD      640(R8), Z26
+	VFNMADD132PD 640(R9), Z2, Z26
+	VMOVUPD      704(R8), Z27
+	VFNMADD132PD 704(R9), Z2, Z27
+	VMOVUPD      768(R8), Z28
+	VFNMADD132PD 768(R9), Z2, Z28
+	VMOVUPD      832(R8), Z29
+	VFNMADD132PD 832(R9), Z2, Z29
+	VMOVUPD      896(R8), Z30
+	VFNMADD132PD 896(R9), Z2, Z30
+	VMOVUPD      960(R8), Z31
+	VFNMADD132PD 960(R9), Z2, Z31
+	CMPL         4(AX), $0x00
+	JE           advance
+	JMP          store
+
+opNegMulAddCCP:
+	MOVL         8(AX), R8
+	ADDQ         DX, R8
+	MOVL         12(AX), R9
+	ADDQ         DX, R9
+	VMOVUPD      (R9), Z3
+	VFNMADD231PD (R8), Z3, Z16
+	VMOVUPD      64(R9), Z3
+	VFNMADD231PD 64(R8), Z3, Z17
+	VMOVUPD      128(R9), Z3
+	VFNMADD231PD 128(R8), Z3, Z18
+	VMOVUPD      192(R9), Z3
+	VFNMADD231PD 192(R8), Z3, Z19
+	VMOVUPD      256(R9), Z3
+	VFNMADD231PD 256(R8), Z3, Z20
+	VMOVUPD      320(R9), Z3
+	VFNMADD231PD 320(R8), Z3, Z21
+	VMOVUPD      384(R9), Z3
+	VFNMADD231PD 384(R8), Z3, Z22
+	VMOVUPD      448(R9), Z3
+	VFNMADD231PD 448(R8), Z3, Z23
+	VMOVUPD      512(R9), Z3
+	VFNMADD231PD 512(R8), Z3, Z24
+	VMOVUPD      576(R9), Z3
+	VFNMADD231PD 576(R8), Z3, Z25
+	VMOVUPD      640(R9), Z3
+	VFNMADD231PD 640(R8), Z3, Z26
+	VMOVUPD      704(R9), Z3
+	VFNMADD231PD 704(R8), Z3, Z27
+	VMOVUPD      768(R9), Z3
+	VFNMADD231PD 768(R8), Z3, Z28
+	VMOVUPD      832(R9), Z3
+	VFNMADD231PD 832(R8), Z3, Z29
+	VMOVUPD      896(R9), Z3
+	VFNMADD231PD 896(R8), Z3, Z30
+	VMOVUPD      960(R9), Z3
+	VFNMADD231PD 960(R8), Z3, Z31
+	CMPL         4(AX), $0x00
+	JE           advance
+	JMP          store
+
+opNegMulAddCUC:
+	MOVL         8(AX), R8
+	ADDQ         DX, R8
+	MOVL         12(AX), R9
+	ADDQ         DX, R9
+	MOVL         16(AX), R10
+	ADDQ         DX, R10
+	VMOVUPD      (R9), Z1
+	VMOVUPD      (R8), Z16
+	VFNMADD213PD (R10), Z1, Z16
+	VMOVUPD      64(R8), Z17
+	VFNMADD213PD 64(R10), Z1, Z17
+	VMOVUPD      128(R8), Z18
+	VFNMADD213PD 128(R10), Z1, Z18
+	VMOVUPD      192(R8), Z19
+	VFNMADD213PD 192(R10), Z1, Z19
+	VMOVUPD      256(R8), Z20
+	VFNMADD213PD 256(R10), Z1, Z20
+	VMOVUPD      320(R8), Z21
+	VFNMADD213PD 320(R10), Z1, Z21
+	VMOVUPD      384(R8), Z22
+	VFNMADD213PD 384(R10), Z1, Z22
+	VMOVUPD      448(R8), Z23
+	VFNMADD213PD 448(R10), Z1, Z23
+	VMOVUPD      512(R8), Z24
+	VFNMADD213PD 512(R10), Z1, Z24
+	VMOVUPD      576(R8), Z25
+	VFNMADD213PD 576(R10), Z1, Z25
+	VMOVUPD      640(R8), Z26
+	VFNMADD213PD 640(R10), Z1, Z26
+	VMOVUPD      704(R8), Z27
+	VFNMADD213PD 704(R10), Z1, Z27
+	VMOVUPD      768(R8), Z28
+	VFNMADD213PD 768(R10), Z1, Z28
+	VMOVUPD      832(R8), Z29
+	VFNMADD213PD 832(R10), Z1, Z29
+	VMOVUPD      896(R8), Z30
+	VFNMADD213PD 896(R10), Z1, Z30
+	VMOVUPD      960(R8), Z31
+	VFNMADD213PD 960(R10), Z1, Z31
+	CMPL         4(AX), $0x00
+	JE           advance
+	JMP          store
+
+opNegMulAddCUU:
+	MOVL         8(AX), R8
+	ADDQ         DX, R8
+	MOVL         12(AX), R9
+	ADDQ         DX, R9
+	MOVL         16(AX), R10
+	ADDQ         DX, R10
+	VMOVUPD      (R9), Z1
+	VMOVUPD      (R10), Z2
+	VMOVUPD      (R8), Z16
+	VFNMADD132PD Z1, Z2, Z16
+	VMOVUPD      64(R8), Z17
+	VFNMADD132PD Z1, Z2, Z17
+	VMOVUPD      128(R8), Z18
+	VFNMADD132PD Z1, Z2, Z18
+	VMOVUPD      192(R8), Z19
+	VFNMADD132PD Z1, Z2, Z19
+	VMOVUPD      256(R8), Z20
+	VFNMADD132PD Z1, Z2, Z20
+	VMOVUPD      320(R8), Z21
+	VFNMADD132PD Z1, Z2, Z21
+	VMOVUPD      384(R8), Z22
+	VFNMADD132PD Z1, Z2, Z22
+	VMOVUPD      448(R8), Z23
+	VFNMADD132PD Z1, Z2, Z23
+	VMOVUPD      512(R8), Z24
+	VFNMADD132PD Z1, Z2, Z24
+	VMOVUPD      576(R8), Z25
+	VFNMADD132PD Z1, Z2, Z25
+	VMOVUPD      640(R8), Z26
+	VFNMADD132PD Z1, Z2, Z26
+	VMOVUPD      704(R8), Z27
+	VFNMADD132PD Z1, Z2, Z27
+	VMOVUPD      768(R8), Z28
+	VFNMADD132PD Z1, Z2, Z28
+	VMOVUPD      832(R8), Z29
+	VFNMADD132PD Z1, Z2, Z29
+	VMOVUPD      896(R8), Z30
+	VFNMADD132PD Z1, Z2, Z30
+	VMOVUPD      960(R8), Z31
+	VFNMADD132PD Z1, Z2, Z31
+	CMPL         4(AX), $0x00
+	JE           advance
+	JMP          store
+
+opNegMulAddCUP:
+	MOVL         8(AX), R8
+	ADDQ         DX, R8
+	MOVL         12(AX), R9
+	ADDQ         DX, R9
+	VMOVUPD      (R9), Z1
+	VFNMADD231PD (R8), Z1, Z16
+	VFNMADD231PD 64(R8), Z1, Z17
+	VFNMADD231PD 128(R8), Z1, Z18
+	VFNMADD231PD 192(R8), Z1, Z19
+	VFNMADD231PD 256(R8), Z1, Z20
+	VFNMADD231PD 320(R8), Z1, Z21
+	VFNMADD231PD 384(R8), Z1, Z22
+	VFNMADD231PD 448(R8), Z1, Z23
+	VFNMADD231PD 512(R8), Z1, Z24
+	VFNMADD231PD 576(R8), Z1, Z25
+	VFNMADD231PD 640(R8), Z1, Z26
+	VFNMADD231PD 704(R8), Z1, Z27
+	VFNMADD231PD 768(R8), Z1, Z28
+	VFNMADD231PD 832(R8), Z1, Z29
+	VFNMADD231PD 896(R8), Z1, Z30
+	VFNMADD231PD 960(R8), Z1, Z31
+	CMPL         4(AX), $0x00
+	JE           advance
+	JMP          store
+
+opNegMulAddUUC:
+	MOVL         8(AX), R8
+	ADDQ         DX, R8
+	MOVL         12(AX), R9
+	ADDQ         DX, R9
+	MOVL         16(AX), R10
+	ADDQ         DX, R10
+	VMOVUPD      (R8), Z0
+	VMOVUPD      (R9), Z1
+	VMOVUPD      (R10), Z16
+	VFNMADD231PD Z0, Z1, Z16
+	VMOVUPD      64(R10), Z17
+	VFNMADD231PD Z0, Z1, Z17
+	VMOVUPD      128(R10), Z18
+	VFNMADD231PD Z0, Z1, Z18
+	VMOVUPD      192(R10), Z19
+	VFNMADD231PD Z0, Z1, Z19
+	VMOVUPD      256(R10), Z20
+	VFNMADD231PD Z0, Z1, Z20
+	VMOVUPD      320(R10), Z21
+	VFNMADD231PD Z0, Z1, Z21
+	VMOVUPD      384(R10), Z22
+	VFNMADD231PD Z0, Z1, Z22
+	VMOVUPD      448(R10), Z23
+	VFNMADD231PD Z0, Z1, Z23
+	VMOVUPD      512(R10), Z24
+	VFNMADD231PD Z0, Z1, Z24
+	VMOVUPD      576(R10), Z25
+	VFNMADD231PD Z0, Z1, Z25
+	VMOVUPD      640(R10), Z26
+	VFNMADD231PD Z0, Z1, Z26
+	VMOVUPD      704(R10), Z27
+	VFNMADD231PD Z0, Z1, Z27
+	VMOVUPD      768(R10), Z28
+	VFNMADD231PD Z0, Z1, Z28
+	VMOVUPD      832(R10), Z29
+	VFNMADD231PD Z0, Z1, Z29
+	VMOVUPD      896(R10), Z30
+	VFNMADD231PD Z0, Z1, Z30
+	VMOVUPD      960(R10), Z31
+	VFNMADD231PD Z0, Z1, Z31
+	CMPL         4(AX), $0x00
+	JE           advance
+	JMP          store
+
+opNegMulAddUUP:
+	MOVL         8(AX), R8
+	ADDQ         DX, R8
+	MOVL         12(AX), R9
+	ADDQ         DX, R9
+	VMOVUPD      (R8), Z0
+	VMOVUPD      (R9), Z1
+	VFNMADD231PD Z0, Z1, Z16
+	VFNMADD231PD Z0, Z1, Z17
+	VFNMADD231PD Z0, Z1, Z18
+	VFNMADD231PD Z0, Z1, Z19
+	VFNMADD231PD Z0, Z1, Z20
+	VFNMADD231PD Z0, Z1, Z21
+	VFNMADD231PD Z0, Z1, Z22
+	VFNMADD231PD Z0, Z1, Z23
+	VFNMADD231PD Z0, Z1, Z24
+	VFNMADD231PD Z0, Z1, Z25
+	VFNMADD231PD Z0, Z1, Z26
+	VFNMADD231PD Z0, Z1, Z27
+	VFNMADD231PD Z0, Z1, Z28
+	VFNMADD231PD Z0, Z1, Z29
+	VFNMADD231PD Z0, Z1, Z30
+	VFNMADD231PD Z0, Z1, Z31
+	CMPL         4(AX), $0x00
+	JE           advance
+	JMP          store
+
+opNegMulAddPCC:
+	MOVL         12(AX), R9
+	ADDQ         DX, R9
+	MOVL         16(AX), R10
+	ADDQ         DX, R10
+	VMOVUPD      (R9), Z3
+	VFNMADD213PD (R10), Z3, Z16
+	VMOVUPD      64(R9), Z3
+	VFNMADD213PD 64(R10), Z3, Z17
+	VMOVUPD      128(R9), Z3
+	VFNMADD213PD 128(R10), Z3, Z18
+	VMOVUPD      192(R9), Z3
+	VFNMADD213PD 192(R10), Z3, Z19
+	VMOVUPD      256(R9), Z3
+	VFNMADD213PD 256(R10), Z3, Z20
+	VMOVUPD      320(R9), Z3
+	VFNMADD213PD 320(R10), Z3, Z21
+	VMOVUPD      384(R9), Z3
+	VFNMADD213PD 384(R10), Z3, Z22
+	VMOVUPD      448(R9), Z3
+	VFNMADD213PD 448(R10), Z3, Z23
+	VMOVUPD      512(R9), Z3
+	VFNMADD213PD 512(R10), Z3, Z24
+	VMOVUPD      576(R9), Z3
+	VFNMADD213PD 576(R10), Z3, Z25
+	VMOVUPD      640(R9), Z3
+	VFNMADD213PD 640(R10), Z3, Z26
+	VMOVUPD      704(R9), Z3
+	VFNMADD213PD 704(R10), Z3, Z27
+	VMOVUPD      768(R9), Z3
+	VFNMADD213PD 768(R10), Z3, Z28
+	VMOVUPD      832(R9), Z3
+	VFNMADD213PD 832(R10), Z3, Z29
+	VMOVUPD      896(R9), Z3
+	VFNMADD213PD 896(R10), Z3, Z30
+	VMOVUPD      960(R9), Z3
+	VFNMADD213PD 960(R10), Z3, Z31
+	CMPL         4(AX), $0x00
+	JE           advance
+	JMP          store
+
+opNegMulAddPCU:
+	MOVL         12(AX), R9
+	ADDQ         DX, R9
+	MOVL         16(AX), R10
+	ADDQ         DX, R10
+	VMOVUPD      (R10), Z2
+	VFNMADD132PD (R9), Z2, Z16
+	VFNMADD132PD 64(R9), Z2, Z17
+	VFNMADD132PD 128(R9), Z2, Z18
+	VFNMADD132PD 192(R9), Z2, Z19
+	VFNMADD132PD 256(R9), Z2, Z20
+	VFNMADD132PD 320(R9), Z2, Z21
+	VFNMADD132PD 384(R9), Z2, Z22
+	VFNMADD132PD 448(R9), Z2, Z23
+	VFNMADD132PD 512(R9), Z2, Z24
+	VFNMADD132PD 576(R9), Z2, Z25
+	VFNMADD132PD 640(R9), Z2, Z26
+	VFNMADD132PD 704(R9), Z2, Z27
+	VFNMADD132PD 768(R9), Z2, Z28
+	VFNMADD132PD 832(R9), Z2, Z29
+	VFNMADD132PD 896(R9), Z2, Z30
+	VFNMADD132PD 960(R9), Z2, Z31
+	CMPL         4(AX), $0x00
+	JE           advance
+	JMP          store
+
+opNegMulAddPUC:
+	MOVL         12(AX), R9
+	ADDQ         DX, R9
+	MOVL         16(AX), R10
+	ADDQ         DX, R10
+	VMOVUPD      (R9), Z1
+	VFNMADD213PD (R10), Z1, Z16
+	VFNMADD213PD 64(R10), Z1, Z17
+	VFNMADD213PD 128(R10), Z1, Z18
+	VFNMADD213PD 192(R10), Z1, Z19
+	VFNMADD213PD 256(R10), Z1, Z20
+	VFNMADD213PD 320(R10), Z1, Z21
+	VFNMADD213PD 384(R10), Z1, Z22
+	VFNMADD213PD 448(R10), Z1, Z23
+	VFNMADD213PD 512(R10), Z1, Z24
+	VFNMADD213PD 576(R10), Z1, Z25
+	VFNMADD213PD 640(R10), Z1, Z26
+	VFNMADD213PD 704(R10), Z1, Z27
+	VFNMADD213PD 768(R10), Z1, Z28
+	VFNMADD213PD 832(R10), Z1, Z29
+	VFNMADD213PD 896(R10), Z1, Z30
+	VFNMADD213PD 960(R10), Z1, Z31
+	CMPL         4(AX), $0x00
+	JE           advance
+	JMP          store
+
+opNegMulAddPUU:
+	MOVL         12(AX), R9
+	ADDQ         DX, R9
+	MOVL         16(AX), R10
+	ADDQ         DX, R10
+	VMOVUPD      (R9), Z1
+	VMOVUPD      (R10), Z2
+	VFNMADD132PD Z1, Z2, Z16
+	VFNMADD132PD Z1, Z2, Z17
+	VFNMADD132PD Z1, Z2, Z18
+	VFNMADD132PD Z1, Z2, Z19
+	VFNMADD132PD Z1, Z2, Z20
+	VFNMADD132PD Z1, Z2, Z21
+	VFNMADD132PD Z1, Z2, Z22
+	VFNMADD132PD Z1, Z2, Z23
+	VFNMADD132PD Z1, Z2, Z24
+	VFNMADD132PD Z1, Z2, Z25
+	VFNMADD132PD Z1, Z2, Z26
+	VFNMADD132PD Z1, Z2, Z27
+	VFNMADD132PD Z1, Z2, Z28
+	VFNMADD132PD Z1, Z2, Z29
+	VFNMADD132PD Z1, Z2, Z30
+	VFNMADD132PD Z1, Z2, Z31
+	CMPL         4(AX), $0x00
+	JE           advance
+	JMP          store
+
+opNegMulAddPPC:
+	MOVL         16(AX), R10
+	ADDQ         DX, R10
+	VFNMADD213PD (R10), Z16, Z16
+	VFNMADD213PD 64(R10), Z17, Z17
+	VFNMADD213PD 128(R10), Z18, Z18
+	VFNMADD213PD 192(R10), Z19, Z19
+	VFNMADD213PD 256(R10), Z20, Z20
+	VFNMADD213PD 320(R10), Z21, Z21
+	VFNMADD213PD 384(R10), Z22, Z22
+	VFNMADD213PD 448(R10), Z23, Z23
+	VFNMADD213PD 512(R10), Z24, Z24
+	VFNMADD213PD 576(R10), Z25, Z25
+	VFNMADD213PD 640(R10), Z26, Z26
+	VFNMADD213PD 704(R10), Z27, Z27
+	VFNMADD213PD 768(R10), Z28, Z28
+	VFNMADD213PD 832(R10), Z29, Z29
+	VFNMADD213PD 896(R10), Z30, Z30
+	VFNMADD213PD 960(R10), Z31, Z31
+	CMPL         4(AX), $0x00
+	JE           advance
+	JMP          store
+
+opNegMulAddPPU:
+	MOVL         16(AX), R10
+	ADDQ         DX, R10
+	VMOVUPD      (R10), Z2
+	VFNMADD132PD Z16, Z2, Z16
+	VFNMADD132PD Z17, Z2, Z17
+	VFNMADD132PD Z18, Z2, Z18
+	VFNMADD132PD Z19, Z2, Z19
+	VFNMADD132PD Z20, Z2, Z20
+	VFNMADD132PD Z21, Z2, Z21
+	VFNMADD132PD Z22, Z2, Z22
+	VFNMADD132PD Z23, Z2, Z23
+	VFNMADD132PD Z24, Z2, Z24
+	VFNMADD132PD Z25, Z2, Z25
+	VFNMADD132PD Z26, Z2, Z26
+	VFNMADD132PD Z27, Z2, Z27
+	VFNMADD132PD Z28, Z2, Z28
+	VFNMADD132PD Z29, Z2, Z29
+	VFNMADD132PD Z30, Z2, Z30
+	VFNMADD132PD Z31, Z2, Z31
+	CMPL         4(AX), $0x00
+	JE           advance
+	JMP          store
+
+opMulSubCCC:
+	MOVL        8(AX), R8
+	ADDQ        DX, R8
+	MOVL        12(AX), R9
+	ADDQ        DX, R9
+	MOVL        16(AX), R10
+	ADDQ        DX, R10
+	VMOVUPD     (R8), Z16
+	VMOVUPD     (R9), Z3
+	VFMSUB213PD (R10), Z3, Z16
+	VMOVUPD     64(R8), Z17
+	VMOVUPD     64(R9), Z3
+	VFMSUB213PD 64(R10), Z3, Z17
+	VMOVUPD     128(R8), Z18
+	VMOVUPD     128(R9), Z3
+	VFMSUB213PD 128(R10), Z3, Z18
+	VMOVUPD     192(R8), Z19
+	VMOVUPD     192(R9), Z3
+	VFMSUB213PD 192(R10), Z3, Z19
+	VMOVUPD     256(R8), Z20
+	VMOVUPD     256(R9), Z3
+	VFMSUB213PD 256(R10), Z3, Z20
+	VMOVUPD     320(R8), Z21
+	VMOVUPD     320(R9), Z3
+	VFMSUB213PD 320(R10), Z3, Z21
+	VMOVUPD     384(R8), Z22
+	VMOVUPD     384(R9), Z3
+	VFMSUB213PD 384(R10), Z3, Z22
+	VMOVUPD     448(R8), Z23
+	VMOVUPD     448(R9), Z3
+	VFMSUB213PD 448(R10), Z3, Z23
+	VMOVUPD     512(R8), Z24
+	VMOVUPD     512(R9), Z3
+	VFMSUB213PD 512(R10), Z3, Z24
+	VMOVUPD     576(R8), Z25
+	VMOVUPD     576(R9), Z3
+	VFMSUB213PD 576(R10), Z3, Z25
+	VMOVUPD     640(R8), Z26
+	VMOVUPD     640(R9), Z3
+	VFMSUB213PD 640(R10), Z3, Z26
+	VMOVUPD     704(R8), Z27
+	VMOVUPD     704(R9), Z3
+	VFMSUB213PD 704(R10), Z3, Z27
+	VMOVUPD     768(R8), Z28
+	VMOVUPD     768(R9), Z3
+	VFMSUB213PD 768(R10), Z3, Z28
+	VMOVUPD     832(R8), Z29
+	VMOVUPD     832(R9), Z3
+	VFMSUB213PD 832(R10), Z3, Z29
+	VMOVUPD     896(R8), Z30
+	VMOVUPD     896(R9), Z3
+	VFMSUB213PD 896(R10), Z3, Z30
+	VMOVUPD     960(R8), Z31
+	VMOVUPD     960(R9), Z3
+	VFMSUB213PD 960(R10), Z3, Z31
+	CMPL        4(AX), $0x00
+	JE          advance
+	JMP         store
+
+opMulSubCCU:
+	MOVL        8(AX), R8
+	ADDQ        DX, R8
+	MOVL        12(AX), R9
+	ADDQ        DX, R9
+	MOVL        16(AX), R10
+	ADDQ        DX, R10
+	VMOVUPD     (R10), Z2
+	VMOVUPD     (R8), Z16
+	VFMSUB132PD (R9), Z2, Z16
+	VMOVUPD     64(R8), Z17
+	VFMSUB132PD 64(R9), Z2, Z17
+	VMOVUPD     128(R8), Z18
+	VFMSUB132PD 128(R9), Z2, Z18
+	VMOVUPD     192(R8), Z19
+	VFMSUB132PD 192(R9), Z2, Z19
+	VMOVUPD     256(R8), Z20
+	VFMSUB132PD 256(R9), Z2, Z20
+	VMOVUPD     320(R8), Z21
+	VFMSUB132PD 320(R9), Z2, Z21
+	VMOVUPD     384(R8), Z22
+	VFMSUB132PD 384(R9), Z2, Z22
+	VMOVUPD     448(R8), Z23
+	VFMSUB132PD 448(R9), Z2, Z23
+	VMOVUPD     512(R8), Z24
+	VFMSUB132PD 512(R9), Z2, Z24
+	VMOVUPD     576(R8), Z25
+	VFMSUB132PD 576(R9), Z2, Z25
+	VMOVUPD     640(R8), Z26
+	VFMSUB132PD 640(R9), Z2, Z26
+	VMOVUPD     704(R8), Z27
+	VFMSUB132PD 704(R9), Z2, Z27
+	VMOVUPD     768(R8), Z28
+	VFMSUB132PD 768(R9), Z2, Z28
+	VMOVUPD     832(R8), Z29
+	VFMSUB132PD 832(R9), Z2, Z29
+	VMOVUPD     896(R8), Z30
+	VFMSUB132PD 896(R9), Z2, Z30
+	VMOVUPD     960(R8), Z31
+	VFMSUB132PD 960(R9), Z2, Z31
+	CMPL        4(AX), $0x00
+	JE          advance
+	JMP         store
+
+opMulSubCCP:
+	MOVL        8(AX), R8
+	ADDQ        DX, R8
+	MOVL        12(AX), R9
+	ADDQ        DX, R9
+	VMOVUPD     (R9), Z3
+	VFMSUB231PD (R8), Z3, Z16
+	VMOVUPD     64(R9), Z3
+	VFMSUB231PD 64(R8), Z3, Z17
+	VMOVUPD     128(R9), Z3
+	VFMSUB231PD 128(R8), Z3, Z18
+	VMOVUPD     192(R9), Z3
+	VFMSUB231PD 192(R8), Z3, Z19
+	VMOVUPD     256(R9), Z3
+	VFMSUB231PD 256(R8), Z3, Z20
+	VMOVUPD     320(R9), Z3
+	VFMSUB231PD 320(R8), Z3, Z21
+	VMOVUPD     384(R9), Z3
+	VFMSUB231PD 384(R8), Z3, Z22
+	VMOVUPD     448(R9), Z3
+	VFMSUB231PD 448(R8), Z3, Z23
+	VMOVUPD     512(R9), Z3
+	VFMSUB231PD 512(R8), Z3, Z24
+	VMOVUPD     576(R9), Z3
+	VFMSUB231PD 576(R8), Z3, Z25
+	VMOVUPD     640(R9), Z3
+	VFMSUB231PD 640(R8), Z3, Z26
+	VMOVUPD     704(R9), Z3
+	VFMSUB231PD 704(R8), Z3, Z27
+	VMOVUPD     768(R9), Z3
+	VFMSUB231PD 768(R8), Z3, Z28
+	VMOVUPD     832(R9), Z3
+	VFMSUB231PD 832(R8), Z3, Z29
+	VMOVUPD     896(R9), Z3
+	VFMSUB231PD 896(R8), Z3, Z30
+	VMOVUPD     960(R9), Z3
+	VFMSUB231PD 960(R8), Z3, Z31
+	CMPL        4(AX), $0x00
+	JE          advance
+	JMP         store
+
+opMulSubCUC:
+	MOVL        8(AX), R8
+	ADDQ        DX, R8
+	MOVL        12(AX), R9
+	ADDQ        DX, R9
+	MOVL        16(AX), R10
+	ADDQ        DX, R10
+	VMOVUPD     (R9), Z1
+	VMOVUPD     (R8), Z16
+	VFMSUB213PD (R10), Z1, Z16
+	VMOVUPD     64(R8), Z17
+	VFMSUB213PD 64(R10), Z1, Z17
+	VMOVUPD     128(R8), Z18
+	VFMSUB213PD 128(R10), Z1, Z18
+	VMOVUPD     192(R8), Z19
+	VFMSUB213PD 192(R10), Z1, Z19
+	VMOVUPD     256(R8), Z20
+	VFMSUB213PD 256(R10), Z1, Z20
+	VMOVUPD     320(R8), Z21
+	VFMSUB213PD 320(R10), Z1, Z21
+	VMOVUPD     384(R8), Z22
+	VFMSUB213PD 384(R10), Z1, Z22
+	VMOVUPD     448(R8), Z23
+	VFMSUB213PD 448(R10), Z1, Z23
+	VMOVUPD     512(R8), Z24
+	VFMSUB213PD 512(R10), Z1, Z24
+	VMOVUPD     576(R8), Z25
+	VFMSUB213PD 576(R10), Z1, Z25
+	VMOVUPD     640(R8), Z26
+	VFMSUB213PD 640(R10), Z1, Z26
+	VMOVUPD     704(R8), Z27
+	VFMSUB213PD 704(R10), Z1, Z27
+	VMOVUPD     768(R8), Z28
+	VFMSUB213PD 768(R10), Z1, Z28
+	VMOVUPD     832(R8), Z29
+	VFMSUB213PD 832(R10), Z1, Z29
+	VMOVUPD     896(R8), Z30
+	VFMSUB213PD 896(R10), Z1, Z30
+	VMOVUPD     960(R8), Z31
+	VFMSUB213PD 960(R10), Z1, Z31
+	CMPL        4(AX), $0x00
+	JE          advance
+	JMP         store
+
+opMulSubCUU:
+	MOVL        8(AX), R8
+	ADDQ        DX, R8
+	MOVL        12(AX), R9
+	ADDQ        DX, R9
+	MOVL        16(AX), R10
+	ADDQ        DX, R10
+	VMOVUPD     (R9), Z1
+	VMOVUPD     (R10), Z2
+	VMOVUPD     (R8), Z16
+	VFMSUB132PD Z1, Z2, Z16
+	VMOVUPD     64(R8), Z17
+	VFMSUB132PD Z1, Z2, Z17
+	VMOVUPD     128(R8), Z18
+	VFMSUB132PD Z1, Z2, Z18
+	VMOVUPD     192(R8), Z19
+	VFMSUB132PD Z1, Z2, Z19
+	VMOVUPD     256(R8), Z20
+	VFMSUB132PD Z1, Z2, Z20
+	VMOVUPD     320(R8), Z21
+	VFMSUB132PD Z1, Z2, Z21
+	VMOVUPD     384(R8), Z22
+	VFMSUB132PD Z1, Z2, Z22
+	VMOVUPD     448(R8), Z23
+	VFMSUB132PD Z1, Z2, Z23
+	VMOVUPD     512(R8), Z24
+	VFMSUB132PD Z1, Z2, Z24
+	VMOVUPD     576(R8), Z25
+	VFMSUB132PD Z1, Z2, Z25
+	VMOVUPD     640(R8), Z26
+	VFMSUB132PD Z1, Z2, Z26
+	VMOVUPD     704(R8), Z27
+	VFMSUB132PD Z1, Z2, Z27
+	VMOVUPD     768(R8), Z28
+	VFMSUB132PD Z1, Z2, Z28
+	VMOVUPD     832(R8), Z29
+	VFMSUB132PD Z1, Z2, Z29
+	VMOVUPD     896(R8), Z30
+	VFMSUB132PD Z1, Z2, Z30
+	VMOVUPD     960(R8), Z31
+	VFMSUB132PD Z1, Z2, Z31
+	CMPL        4(AX), $0x00
+	JE          advance
+	JMP         store
+
+opMulSubCUP:
+	MOVL        8(AX), R8
+	ADDQ        DX, R8
+	MOVL        12(AX), R9
+	ADDQ        DX, R9
+	VMOVUPD     (R9), Z1
+	VFMSUB231PD (R8), Z1, Z16
+	VFMSUB231PD 64(R8), Z1, Z17
+	VFMSUB231PD 128(R8), Z1, Z18
+	VFMSUB231PD 192(R8), Z1, Z19
+	VFMSUB231PD 256(R8), Z1, Z20
+	VFMSUB231PD 320(R8), Z1, Z21
+	VFMSUB231PD 384(R8), Z1, Z22
+	VFMSUB231PD 448(R8), Z1, Z23
+	VFMSUB231PD 512(R8), Z1, Z24
+	VFMSUB231PD 576(R8), Z1, Z25
+	VFMSUB231PD 640(R8), Z1, Z26
+	VFMSUB231PD 704(R8), Z1, Z27
+	VFMSUB231PD 768(R8), Z1, Z28
+	VFMSUB231PD 832(R8), Z1, Z29
+	VFMSUB231PD 896(R8), Z1, Z30
+	VFMSUB231PD 960(R8), Z1, Z31
+	CMPL        4(AX), $0x00
+	JE          advance
+	JMP         store
+
+opMulSubUUC:
+	MOVL        8(AX), R8
+	ADDQ        DX, R8
+	MOVL        12(AX), R9
+	ADDQ        DX, R9
+	MOVL        16(AX), R10
+	ADDQ        DX, R10
+	VMOVUPD     (R8), Z0
+	VMOVUPD     (R9), Z1
+	VMOVUPD     (R10), Z16
+	VFMSUB231PD Z0, Z1, Z16
+	VMOVUPD     64(R10), Z17
+	VFMSUB231PD Z0, Z1, Z17
+	VMOVUPD     128(R10), Z18
+	VFMSUB231PD Z0, Z1, Z18
+	VMOVUPD     192(R10), Z19
+	VFMSUB231PD Z0, Z1, Z19
+	VMOVUPD     256(R10), Z20
+	VFMSUB231PD Z0, Z1, Z20
+	VMOVUPD     320(R10), Z21
+	VFMSUB231PD Z0, Z1, Z21
+	VMOVUPD     384(R10), Z22
+	VFMSUB231PD Z0, Z1, Z22
+	VMOVUPD     448(R10), Z23
+	VFMSUB231PD Z0, Z1, Z23
+	VMOVUPD     512(R10), Z24
+	VFMSUB231PD Z0, Z1, Z24
+	VMOVUPD     576(R10), Z25
+	VFMSUB231PD Z0, Z1, Z25
+	VMOVUPD     640(R10), Z26
+	VFMSUB231PD Z0, Z1, Z26
+	VMOVUPD     704(R10), Z27
+	VFMSUB231PD Z0, Z1, Z27
+	VMOVUPD     768(R10), Z28
+	VFMSUB231PD Z0, Z1, Z28
+	VMOVUPD     832(R10), Z29
+	VFMSUB231PD Z0, Z1, Z29
+	VMOVUPD     896(R10), Z30
+	VFMSUB231PD Z0, Z1, Z30
+	VMOVUPD     960(R10), Z31
+	VFMSUB231PD Z0, Z1, Z31
+	CMPL        4(AX), $0x00
+	JE          advance
+	JMP         store
+
+opMulSubUUP:
+	MOVL        8(AX), R8
+	ADDQ        DX, R8
+	MOVL        12(AX), R9
+	ADDQ        DX, R9
+	VMOVUPD     (R8), Z0
+	VMOVUPD     (R9), Z1
+	VFMSUB231PD Z0, Z1, Z16
+	VFMSUB231PD Z0, Z1, Z17
+	VFMSUB231PD Z0, Z1, Z18
+	VFMSUB231PD Z0, Z1, Z19
+	VFMSUB231PD Z0, Z1, Z20
+	VFMSUB231PD Z0, Z1, Z21
+	VFMSUB231PD Z0, Z1, Z22
+	VFMSUB231PD Z0, Z1, Z23
+	VFMSUB231PD Z0, Z1, Z24
+	VFMSUB231PD Z0, Z1, Z25
+	VFMSUB231PD Z0, Z1, Z26
+	VFMSUB231PD Z0, Z1, Z27
+	VFMSUB231PD Z0, Z1, Z28
+	VFMSUB231PD Z0, Z1, Z29
+	VFMSUB231PD Z0, Z1, Z30
+	VFMSUB231PD Z0, Z1, Z31
+	CMPL        4(AX), $0x00
+	JE          advance
+	JMP         store
+
+opMulSubPCC:
+	MOVL        12(AX), R9
+	ADDQ        DX, R9
+	MOVL        16(AX), R10
+	ADDQ        DX, R10
+	VMOVUPD     (R9), Z3
+	VFMSUB213PD (R10), Z3, Z16
+	VMOVUPD     64(R9), Z3
+	VFMSUB213PD 64(R10), Z3, Z17
+	VMOVUPD     128(R9), Z3
+	VFMSUB213PD 128(R10), Z3, Z18
+	VMOVUPD     192(R9), Z3
+	VFMSUB213PD 192(R10), Z3, Z19
+	VMOVUPD     256(R9), Z3
+	VFMSUB213PD 256(R10), Z3, Z20
+	VMOVUPD     320(R9), Z3
+	VFMSUB213PD 320(R10), Z3, Z21
+	VMOVUPD     384(R9), Z3
+	VFMSUB213PD 384(R10), Z3, Z22
+	VMOVUPD     448(R9), Z3
+	VFMSUB213PD 448(R10), Z3, Z23
+	VMOVUPD     512(R9), Z3
+	VFMSUB213PD 512(R10), Z3, Z24
+	VMOVUPD     576(R9), Z3
+	VFMSUB213PD 576(R10), Z3, Z25
+	VMOVUPD     640(R9), Z3
+	VFMSUB213PD 640(R10), Z3, Z26
+	VMOVUPD     704(R9), Z3
+	VFMSUB213PD 704(R10), Z3, Z27
+	VMOVUPD     768(R9), Z3
+	VFMSUB213PD 768(R10), Z3, Z28
+	VMOVUPD     832(R9), Z3
+	VFMSUB213PD 832(R10), Z3, Z29
+	VMOVUPD     896(R9), Z3
+	VFMSUB213PD 896(R10), Z3, Z30
+	VMOVUPD     960(R9), Z3
+	VFMSUB213PD 960(R10), Z3, Z31
+	CMPL        4(AX), $0x00
+	JE          advance
+	JMP         store
+
+opMulSubPCU:
+	MOVL        12(AX), R9
+	ADDQ        DX, R9
+	MOVL        16(AX), R10
+	ADDQ        DX, R10
+	VMOVUPD     (R10), Z2
+	VFMSUB132PD (R9), Z2, Z16
+	VFMSUB132PD 64(R9), Z2, Z17
+	VFMSUB132PD 128(R9), Z2, Z18
+	VFMSUB132PD 192(R9), Z2, Z19
+	VFMSUB132PD 256(R9), Z2, Z20
+	VFMSUB132PD 320(R9), Z2, Z21
+	VFMSUB132PD 384(R9), Z2, Z22
+	VFMSUB132PD 448(R9), Z2, Z23
+	VFMSUB132PD 512(R9), Z2, Z24
+	VFMSUB132PD 576(R9), Z2, Z25
+	VFMSUB132PD 640(R9), Z2, Z26
+	VFMSUB132PD 704(R9), Z2, Z27
+	VFMSUB132PD 768(R9), Z2, Z28
+	VFMSUB132PD 832(R9), Z2, Z29
+	VFMSUB132PD 896(R9), Z2, Z30
+	VFMSUB132PD 960(R9), Z2, Z31
+	CMPL        4(AX), $0x00
+	JE          advance
+	JMP         store
+
+opMulSubPUC:
+	MOVL        12(AX), R9
+	ADDQ        DX, R9
+	MOVL        16(AX), R10
+	ADDQ        DX, R10
+	VMOVUPD     (R9), Z1
+	VFMSUB213PD (R10), Z1, Z16
+	VFMSUB213PD 64(R10), Z1, Z17
+	VFMSUB213PD 128(R10), Z1, Z18
+	VFMSUB213PD 192(R10), Z1, Z19
+	VFMSUB213PD 256(R10), Z1, Z20
+	VFMSUB213PD 320(R10), Z1, Z21
+	VFMSUB213PD 384(R10), Z1, Z22
+	VFMSUB213PD 448(R10), Z1, Z23
+	VFMSUB213PD 512(R10), Z1, Z24
+	VFMSUB213PD 576(R10), Z1, Z25
+	VFMSUB213PD 640(R10), Z1, Z26
+	VFMSUB213PD 704(R10), Z1, Z27
+	VFMSUB213PD 768(R10), Z1, Z28
+	VFMSUB213PD 832(R10), Z1, Z29
+	VFMSUB213PD 896(R10), Z1, Z30
+	VFMSUB213PD 960(R10), Z1, Z31
+	CMPL        4(AX), $0x00
+	JE          advance
+	JMP         store
+
+opMulSubPUU:
+	MOVL        12(AX), R9
+	ADDQ        DX, R9
+	MOVL        16(AX), R10
+	ADDQ        DX, R10
+	VMOVUPD     (R9), Z1
+	VMOVUPD     (R10), Z2
+	VFMSUB132PD Z1, Z2, Z16
+	VFMSUB132PD Z1, Z2, Z17
+	VFMSUB132PD Z1, Z2, Z18
+	VFMSUB132PD Z1, Z2, Z19
+	VFMSUB132PD Z1, Z2, Z20
+	VFMSUB132PD Z1, Z2, Z21
+	VFMSUB132PD Z1, Z2, Z22
+	VFMSUB132PD Z1, Z2, Z23
+	VFMSUB132PD Z1, Z2, Z24
+	VFMSUB132PD Z1, Z2, Z25
+	VFMSUB132PD Z1, Z2, Z26
+	VFMSUB132PD Z1, Z2, Z27
+	VFMSUB132PD Z1, Z2, Z28
+	VFMSUB132PD Z1, Z2, Z29
+	VFMSUB132PD Z1, Z2, Z30
+	VFMSUB132PD Z1, Z2, Z31
+	CMPL        4(AX), $0x00
+	JE          advance
+	JMP         store
+
+opMulSubPPC:
+	MOVL        16(AX), R10
+	ADDQ        DX, R10
+	VFMSUB213PD (R10), Z16, Z16
+	VFMSUB213PD 64(R10), Z17, Z17
+	VFMSUB213PD 128(R10), Z18, Z18
+	VFMSUB213PD 192(R10), Z19, Z19
+	VFMSUB213PD 256(R10), Z20, Z20
+	VFMSUB213PD 320(R10), Z21, Z21
+	VFMSUB213PD 384(R10), Z22, Z22
+	VFMSUB213PD 448(R10), Z23, Z23
+	VFMSUB213PD 512(R10), Z24, Z24
+	VFMSUB213PD 576(R10), Z25, Z25
+	VFMSUB213PD 640(R10), Z26, Z26
+	VFMSUB213PD 704(R10), Z27, Z27
+	VFMSUB213PD 768(R10), Z28, Z28
+	VFMSUB213PD 832(R10), Z29, Z29
+	VFMSUB213PD 896(R10), Z30, Z30
+	VFMSUB213PD 960(R10), Z31, Z31
+	CMPL        4(AX), $0x00
+	JE          advance
+	JMP         store
+
+opMulSubPPU:
+	MOVL        16(AX), R10
+	ADDQ        DX, R10
+	VMOVUPD     (R10), Z2
+	VFMSUB132PD Z16, Z2, Z16
+	VFMSUB132PD Z17, Z2, Z17
+	VFMSUB132PD Z18, Z2, Z18
+	VFMSUB132PD Z19, Z2, Z19
+	VFMSUB132PD Z20, Z2, Z20
+	VFMSUB132PD Z21, Z2, Z21
+	VFMSUB132PD Z22, Z2, Z22
+	VFMSUB132PD Z23, Z2, Z23
+	VFMSUB132PD Z24, Z2, Z24
+	VFMSUB132PD Z25, Z2, Z25
+	VFMSUB132PD Z26, Z2, Z26
+	VFMSUB132PD Z27, Z2, Z27
+	VFMSUB132PD Z28, Z2, Z28
+	VFMSUB132PD Z29, Z2, Z29
+	VFMSUB132PD Z30, Z2, Z30
+	VFMSUB132PD Z31, Z2, Z31
+	CMPL        4(AX), $0x00
+	JE          advance
+
+store:
+	MOVL    4(AX), DI
+	ADDQ    DX, DI
+	VMOVUPD Z16, (DI)
+	VMOVUPD Z17, 64(DI)
+	VMOVUPD Z18, 128(DI)
+	VMOVUPD Z19, 192(DI)
+	VMOVUPD Z20, 256(DI)
+	VMOVUPD Z21, 320(DI)
+	VMOVUPD Z22, 384(DI)
+	VMOVUPD Z23, 448(DI)
+	VMOVUPD Z24, 512(DI)
+	VMOVUPD Z25, 576(DI)
+	VMOVUPD Z26, 640(DI)
+	VMOVUPD Z27, 704(DI)
+	VMOVUPD Z28, 768(DI)
+	VMOVUPD Z29, 832(DI)
+	VMOVUPD Z30, 896(DI)
+	VMOVUPD Z31, 960(DI)
+
+advance:
+	ADDQ $0x14, AX
+	DECQ CX
+	JNZ  next
 	VZEROUPPER
 	RET
 
@@ -1042,55 +3293,93 @@ TEXT ·executeAVX2(SB), NOSPLIT, $0-32
 
 next:
 	MOVBLZX (AX), SI
-	MOVQ    BX, DI
-	CMPL    SI, $0x00
-	JE      opMul
-	CMPL    SI, $0x01
-	JE      opMulAdd
-	CMPL    SI, $0x02
-	JE      opAdd
-	CMPL    SI, $0x03
-	JE      opSub
-	CMPL    SI, $0x04
-	JE      opNegMulAdd
-	CMPL    SI, $0x05
-	JE      opMulSub
-	CMPL    SI, $0x06
-	JE      opDiv
-	CMPL    SI, $0x07
-	JE      opMin
-	CMPL    SI, $0x08
-	JE      opMax
-	CMPL    SI, $0x09
-	JE      opSelect
-	CMPL    SI, $0x0a
-	JE      opLess
 	CMPL    SI, $0x0b
-	JE      opLessEqual
-	CMPL    SI, $0x0c
-	JE      opEqual
-	CMPL    SI, $0x0d
-	JE      opNeg
-	CMPL    SI, $0x0e
-	JE      opAbs
-	CMPL    SI, $0x0f
-	JE      opSqrt
-	CMPL    SI, $0x10
-	JE      opFloor
-	CMPL    SI, $0x11
-	JE      opLog
-	CMPL    SI, $0x12
-	JE      opExp
-	CMPL    SI, $0x13
-	JE      opSin
-	CMPL    SI, $0x14
-	JE      opCos
-	CMPL    SI, $0x15
-	JE      opAtan2
+	JAE     from11to21
+	CMPL    SI, $0x05
+	JAE     from5to10
+	CMPL    SI, $0x02
+	JAE     from2to4
+	CMPL    SI, $0x01
+	JAE     opMulAdd
+	JMP     opMul
+
+from2to4:
+	CMPL SI, $0x03
+	JAE  from3to4
+	JMP  opAdd
+
+from3to4:
+	CMPL SI, $0x04
+	JAE  opNegMulAdd
+	JMP  opSub
+
+from5to10:
+	CMPL SI, $0x08
+	JAE  from8to10
+	CMPL SI, $0x06
+	JAE  from6to7
+	JMP  opMulSub
+
+from6to7:
+	CMPL SI, $0x07
+	JAE  opMin
+	JMP  opDiv
+
+from8to10:
+	CMPL SI, $0x09
+	JAE  from9to10
+	JMP  opMax
+
+from9to10:
+	CMPL SI, $0x0a
+	JAE  opLess
+	JMP  opSelect
+
+from11to21:
+	CMPL SI, $0x10
+	JAE  from16to21
+	CMPL SI, $0x0d
+	JAE  from13to15
+	CMPL SI, $0x0c
+	JAE  opEqual
+	JMP  opLessEqual
+
+from13to15:
+	CMPL SI, $0x0e
+	JAE  from14to15
+	JMP  opNeg
+
+from14to15:
+	CMPL SI, $0x0f
+	JAE  opSqrt
+	JMP  opAbs
+
+from16to21:
+	CMPL SI, $0x13
+	JAE  from19to21
+	CMPL SI, $0x11
+	JAE  from17to18
+	JMP  opFloor
+
+from17to18:
+	CMPL SI, $0x12
+	JAE  opExp
+	JMP  opLog
+
+from19to21:
+	CMPL SI, $0x14
+	JAE  from20to21
+	JMP  opSin
+
+from20to21:
+	CMPL SI, $0x15
+	JAE  opAtan2
+	JMP  opCos
 
 opMul:
-	MOVL    4(AX), SI
-	ADDQ    DX, SI
+	MOVQ    BX, SI
+	MOVL    4(AX), DI
+	ADDQ    DX, DI
 	MOVL    8(AX), R8
 	ADDQ    DX, R8
 	MOVBLZX 1(AX), R11
@@ -1101,24 +3390,21 @@ opMul:
 loopMul:
 	VMOVUPD (R9), Y0
 	VMULPD  (R8), Y0, Y0
-	VMOVUPD Y0, (SI)
+	VMOVUPD Y0, (DI)
 	VMOVUPD (R9)(R12*1), Y0
 	VMULPD  (R8)(R11*1), Y0, Y0
-	VMOVUPD Y0, 32(SI)
-	ADDQ    $0x00000040, SI
+	VMOVUPD Y0, 32(DI)
+	ADDQ    $0x00000040, DI
 	LEAQ    (R8)(R11*2), R8
 	LEAQ    (R9)(R12*2), R9
-	DECQ    DI
+	DECQ    SI
 	JNZ     loopMul
-	ADDQ    $0x14, AX
-	DECQ    CX
-	JNZ     next
-	VZEROUPPER
-	RET
+	JMP     advance
 
 opMulAdd:
-	MOVL    4(AX), SI
-	ADDQ    DX, SI
+	MOVQ    BX, SI
+	MOVL    4(AX), DI
+	ADDQ    DX, DI
 	MOVL    8(AX), R8
 	ADDQ    DX, R8
 	MOVBLZX 1(AX), R11
@@ -1133,26 +3419,23 @@ loopMulAdd:
 	VMOVUPD     (R10), Y0
 	VMOVUPD     (R9), Y1
 	VFMADD231PD (R8), Y1, Y0
-	VMOVUPD     Y0, (SI)
+	VMOVUPD     Y0, (DI)
 	VMOVUPD     (R10)(R13*1), Y0
 	VMOVUPD     (R9)(R12*1), Y1
 	VFMADD231PD (R8)(R11*1), Y1, Y0
-	VMOVUPD     Y0, 32(SI)
-	ADDQ        $0x00000040, SI
+	VMOVUPD     Y0, 32(DI)
+	ADDQ        $0x00000040, DI
 	LEAQ        (R8)(R11*2), R8
 	LEAQ        (R9)(R12*2), R9
 	LEAQ        (R10)(R13*2), R10
-	DECQ        DI
+	DECQ        SI
 	JNZ         loopMulAdd
-	ADDQ        $0x14, AX
-	DECQ        CX
-	JNZ         next
-	VZEROUPPER
-	RET
+	JMP         advance
 
 opAdd:
-	MOVL    4(AX), SI
-	ADDQ    DX, SI
+	MOVQ    BX, SI
+	MOVL    4(AX), DI
+	ADDQ    DX, DI
 	MOVL    8(AX), R8
 	ADDQ    DX, R8
 	MOVBLZX 1(AX), R11
@@ -1163,24 +3446,21 @@ opAdd:
 loopAdd:
 	VMOVUPD (R9), Y0
 	VADDPD  (R8), Y0, Y0
-	VMOVUPD Y0, (SI)
+	VMOVUPD Y0, (DI)
 	VMOVUPD (R9)(R12*1), Y0
 	VADDPD  (R8)(R11*1), Y0, Y0
-	VMOVUPD Y0, 32(SI)
-	ADDQ    $0x00000040, SI
+	VMOVUPD Y0, 32(DI)
+	ADDQ    $0x00000040, DI
 	LEAQ    (R8)(R11*2), R8
 	LEAQ    (R9)(R12*2), R9
-	DECQ    DI
+	DECQ    SI
 	JNZ     loopAdd
-	ADDQ    $0x14, AX
-	DECQ    CX
-	JNZ     next
-	VZEROUPPER
-	RET
+	JMP     advance
 
 opSub:
-	MOVL    4(AX), SI
-	ADDQ    DX, SI
+	MOVQ    BX, SI
+	MOVL    4(AX), DI
+	ADDQ    DX, DI
 	MOVL    8(AX), R8
 	ADDQ    DX, R8
 	MOVBLZX 1(AX), R11
@@ -1191,24 +3471,21 @@ opSub:
 loopSub:
 	VMOVUPD (R8), Y0
 	VSUBPD  (R9), Y0, Y0
-	VMOVUPD Y0, (SI)
+	VMOVUPD Y0, (DI)
 	VMOVUPD (R8)(R11*1), Y0
 	VSUBPD  (R9)(R12*1), Y0, Y0
-	VMOVUPD Y0, 32(SI)
-	ADDQ    $0x00000040, SI
+	VMOVUPD Y0, 32(DI)
+	ADDQ    $0x00000040, DI
 	LEAQ    (R8)(R11*2), R8
 	LEAQ    (R9)(R12*2), R9
-	DECQ    DI
+	DECQ    SI
 	JNZ     loopSub
-	ADDQ    $0x14, AX
-	DECQ    CX
-	JNZ     next
-	VZEROUPPER
-	RET
+	JMP     advance
 
 opNegMulAdd:
-	MOVL    4(AX), SI
-	ADDQ    DX, SI
+	MOVQ    BX, SI
+	MOVL    4(AX), DI
+	ADDQ    DX, DI
 	MOVL    8(AX), R8
 	ADDQ    DX, R8
 	MOVBLZX 1(AX), R11
@@ -1223,26 +3500,23 @@ loopNegMulAdd:
 	VMOVUPD      (R10), Y0
 	VMOVUPD      (R9), Y1
 	VFNMADD231PD (R8), Y1, Y0
-	VMOVUPD      Y0, (SI)
+	VMOVUPD      Y0, (DI)
 	VMOVUPD      (R10)(R13*1), Y0
 	VMOVUPD      (R9)(R12*1), Y1
 	VFNMADD231PD (R8)(R11*1), Y1, Y0
-	VMOVUPD      Y0, 32(SI)
-	ADDQ         $0x00000040, SI
+	VMOVUPD      Y0, 32(DI)
+	ADDQ         $0x00000040, DI
 	LEAQ         (R8)(R11*2), R8
 	LEAQ         (R9)(R12*2), R9
 	LEAQ         (R10)(R13*2), R10
-	DECQ         DI
+	DECQ         SI
 	JNZ          loopNegMulAdd
-	ADDQ         $0x14, AX
-	DECQ         CX
-	JNZ          next
-	VZEROUPPER
-	RET
+	JMP          advance
 
 opMulSub:
-	MOVL    4(AX), SI
-	ADDQ    DX, SI
+	MOVQ    BX, SI
+	MOVL    4(AX), DI
+	ADDQ    DX, DI
 	MOVL    8(AX), R8
 	ADDQ    DX, R8
 	MOVBLZX 1(AX), R11
@@ -1257,26 +3531,23 @@ loopMulSub:
 	VMOVUPD     (R10), Y0
 	VMOVUPD     (R9), Y1
 	VFMSUB231PD (R8), Y1, Y0
-	VMOVUPD     Y0, (SI)
+	VMOVUPD     Y0, (DI)
 	VMOVUPD     (R10)(R13*1), Y0
 	VMOVUPD     (R9)(R12*1), Y1
 	VFMSUB231PD (R8)(R11*1), Y1, Y0
-	VMOVUPD     Y0, 32(SI)
-	ADDQ        $0x00000040, SI
+	VMOVUPD     Y0, 32(DI)
+	ADDQ        $0x00000040, DI
 	LEAQ        (R8)(R11*2), R8
 	LEAQ        (R9)(R12*2), R9
 	LEAQ        (R10)(R13*2), R10
-	DECQ        DI
+	DECQ        SI
 	JNZ         loopMulSub
-	ADDQ        $0x14, AX
-	DECQ        CX
-	JNZ         next
-	VZEROUPPER
-	RET
+	JMP         advance
 
 opDiv:
-	MOVL    4(AX), SI
-	ADDQ    DX, SI
+	MOVQ    BX, SI
+	MOVL    4(AX), DI
+	ADDQ    DX, DI
 	MOVL    8(AX), R8
 	ADDQ    DX, R8
 	MOVBLZX 1(AX), R11
@@ -1287,24 +3558,21 @@ opDiv:
 loopDiv:
 	VMOVUPD (R8), Y0
 	VDIVPD  (R9), Y0, Y0
-	VMOVUPD Y0, (SI)
+	VMOVUPD Y0, (DI)
 	VMOVUPD (R8)(R11*1), Y0
 	VDIVPD  (R9)(R12*1), Y0, Y0
-	VMOVUPD Y0, 32(SI)
-	ADDQ    $0x00000040, SI
+	VMOVUPD Y0, 32(DI)
+	ADDQ    $0x00000040, DI
 	LEAQ    (R8)(R11*2), R8
 	LEAQ    (R9)(R12*2), R9
-	DECQ    DI
+	DECQ    SI
 	JNZ     loopDiv
-	ADDQ    $0x14, AX
-	DECQ    CX
-	JNZ     next
-	VZEROUPPER
-	RET
+	JMP     advance
 
 opMin:
-	MOVL    4(AX), SI
-	ADDQ    DX, SI
+	MOVQ    BX, SI
+	MOVL    4(AX), DI
+	ADDQ    DX, DI
 	MOVL    8(AX), R8
 	ADDQ    DX, R8
 	MOVBLZX 1(AX), R11
@@ -1317,26 +3585,23 @@ loopMin:
 	VCMPPD    $0x00, Y0, Y0, Y1
 	VMINPD    (R9), Y0, Y2
 	VBLENDVPD Y1, Y2, Y0, Y0
-	VMOVUPD   Y0, (SI)
+	VMOVUPD   Y0, (DI)
 	VMOVUPD   (R8)(R11*1), Y0
 	VCMPPD    $0x00, Y0, Y0, Y1
 	VMINPD    (R9)(R12*1), Y0, Y2
 	VBLENDVPD Y1, Y2, Y0, Y0
-	VMOVUPD   Y0, 32(SI)
-	ADDQ      $0x00000040, SI
+	VMOVUPD   Y0, 32(DI)
+	ADDQ      $0x00000040, DI
 	LEAQ      (R8)(R11*2), R8
 	LEAQ      (R9)(R12*2), R9
-	DECQ      DI
+	DECQ      SI
 	JNZ       loopMin
-	ADDQ      $0x14, AX
-	DECQ      CX
-	JNZ       next
-	VZEROUPPER
-	RET
+	JMP       advance
 
 opMax:
-	MOVL    4(AX), SI
-	ADDQ    DX, SI
+	MOVQ    BX, SI
+	MOVL    4(AX), DI
+	ADDQ    DX, DI
 	MOVL    8(AX), R8
 	ADDQ    DX, R8
 	MOVBLZX 1(AX), R11
@@ -1349,26 +3614,23 @@ loopMax:
 	VCMPPD    $0x00, Y0, Y0, Y1
 	VMAXPD    (R9), Y0, Y2
 	VBLENDVPD Y1, Y2, Y0, Y0
-	VMOVUPD   Y0, (SI)
+	VMOVUPD   Y0, (DI)
 	VMOVUPD   (R8)(R11*1), Y0
 	VCMPPD    $0x00, Y0, Y0, Y1
 	VMAXPD    (R9)(R12*1), Y0, Y2
 	VBLENDVPD Y1, Y2, Y0, Y0
-	VMOVUPD   Y0, 32(SI)
-	ADDQ      $0x00000040, SI
+	VMOVUPD   Y0, 32(DI)
+	ADDQ      $0x00000040, DI
 	LEAQ      (R8)(R11*2), R8
 	LEAQ      (R9)(R12*2), R9
-	DECQ      DI
+	DECQ      SI
 	JNZ       loopMax
-	ADDQ      $0x14, AX
-	DECQ      CX
-	JNZ       next
-	VZEROUPPER
-	RET
+	JMP       advance
 
 opSelect:
-	MOVL    4(AX), SI
-	ADDQ    DX, SI
+	MOVQ    BX, SI
+	MOVL    4(AX), DI
+	ADDQ    DX, DI
 	MOVL    8(AX), R8
 	ADDQ    DX, R8
 	MOVBLZX 1(AX), R11
@@ -1385,28 +3647,25 @@ loopSelect:
 	VCMPPD       $0x00, Y1, Y0, Y0
 	VMOVUPD      (R9), Y1
 	VBLENDVPD    Y0, (R10), Y1, Y0
-	VMOVUPD      Y0, (SI)
+	VMOVUPD      Y0, (DI)
 	VMOVUPD      (R8)(R11*1), Y0
 	VBROADCASTSD constants<>+0(SB), Y1
 	VCMPPD       $0x00, Y1, Y0, Y0
 	VMOVUPD      (R9)(R12*1), Y1
 	VBLENDVPD    Y0, (R10)(R13*1), Y1, Y0
-	VMOVUPD      Y0, 32(SI)
-	ADDQ         $0x00000040, SI
+	VMOVUPD      Y0, 32(DI)
+	ADDQ         $0x00000040, DI
 	LEAQ         (R8)(R11*2), R8
 	LEAQ         (R9)(R12*2), R9
 	LEAQ         (R10)(R13*2), R10
-	DECQ         DI
+	DECQ         SI
 	JNZ          loopSelect
-	ADDQ         $0x14, AX
-	DECQ         CX
-	JNZ          next
-	VZEROUPPER
-	RET
+	JMP          advance
 
 opLess:
-	MOVL    4(AX), SI
-	ADDQ    DX, SI
+	MOVQ    BX, SI
+	MOVL    4(AX), DI
+	ADDQ    DX, DI
 	MOVL    8(AX), R8
 	ADDQ    DX, R8
 	MOVBLZX 1(AX), R11
@@ -1420,27 +3679,24 @@ loopLess:
 	VBROADCASTSD constants<>+0(SB), Y1
 	VBROADCASTSD constants<>+8(SB), Y2
 	VBLENDVPD    Y0, Y2, Y1, Y0
-	VMOVUPD      Y0, (SI)
+	VMOVUPD      Y0, (DI)
 	VMOVUPD      (R8)(R11*1), Y0
 	VCMPPD       $0x11, (R9)(R12*1), Y0, Y0
 	VBROADCASTSD constants<>+0(SB), Y1
 	VBROADCASTSD constants<>+8(SB), Y2
 	VBLENDVPD    Y0, Y2, Y1, Y0
-	VMOVUPD      Y0, 32(SI)
-	ADDQ         $0x00000040, SI
+	VMOVUPD      Y0, 32(DI)
+	ADDQ         $0x00000040, DI
 	LEAQ         (R8)(R11*2), R8
 	LEAQ         (R9)(R12*2), R9
-	DECQ         DI
+	DECQ         SI
 	JNZ          loopLess
-	ADDQ         $0x14, AX
-	DECQ         CX
-	JNZ          next
-	VZEROUPPER
-	RET
+	JMP          advance
 
 opLessEqual:
-	MOVL    4(AX), SI
-	ADDQ    DX, SI
+	MOVQ    BX, SI
+	MOVL    4(AX), DI
+	ADDQ    DX, DI
 	MOVL    8(AX), R8
 	ADDQ    DX, R8
 	MOVBLZX 1(AX), R11
@@ -1454,27 +3710,24 @@ loopLessEqual:
 	VBROADCASTSD constants<>+0(SB), Y1
 	VBROADCASTSD constants<>+8(SB), Y2
 	VBLENDVPD    Y0, Y2, Y1, Y0
-	VMOVUPD      Y0, (SI)
+	VMOVUPD      Y0, (DI)
 	VMOVUPD      (R8)(R11*1), Y0
 	VCMPPD       $0x12, (R9)(R12*1), Y0, Y0
 	VBROADCASTSD constants<>+0(SB), Y1
 	VBROADCASTSD constants<>+8(SB), Y2
 	VBLENDVPD    Y0, Y2, Y1, Y0
-	VMOVUPD      Y0, 32(SI)
-	ADDQ         $0x00000040, SI
+	VMOVUPD      Y0, 32(DI)
+	ADDQ         $0x00000040, DI
 	LEAQ         (R8)(R11*2), R8
 	LEAQ         (R9)(R12*2), R9
-	DECQ         DI
+	DECQ         SI
 	JNZ          loopLessEqual
-	ADDQ         $0x14, AX
-	DECQ         CX
-	JNZ          next
-	VZEROUPPER
-	RET
+	JMP          advance
 
 opEqual:
-	MOVL    4(AX), SI
-	ADDQ    DX, SI
+	MOVQ    BX, SI
+	MOVL    4(AX), DI
+	ADDQ    DX, DI
 	MOVL    8(AX), R8
 	ADDQ    DX, R8
 	MOVBLZX 1(AX), R11
@@ -1488,27 +3741,24 @@ loopEqual:
 	VBROADCASTSD constants<>+0(SB), Y1
 	VBROADCASTSD constants<>+8(SB), Y2
 	VBLENDVPD    Y0, Y2, Y1, Y0
-	VMOVUPD      Y0, (SI)
+	VMOVUPD      Y0, (DI)
 	VMOVUPD      (R8)(R11*1), Y0
 	VCMPPD       $0x00, (R9)(R12*1), Y0, Y0
 	VBROADCASTSD constants<>+0(SB), Y1
 	VBROADCASTSD constants<>+8(SB), Y2
 	VBLENDVPD    Y0, Y2, Y1, Y0
-	VMOVUPD      Y0, 32(SI)
-	ADDQ         $0x00000040, SI
+	VMOVUPD      Y0, 32(DI)
+	ADDQ         $0x00000040, DI
 	LEAQ         (R8)(R11*2), R8
 	LEAQ         (R9)(R12*2), R9
-	DECQ         DI
+	DECQ         SI
 	JNZ          loopEqual
-	ADDQ         $0x14, AX
-	DECQ         CX
-	JNZ          next
-	VZEROUPPER
-	RET
+	JMP          advance
 
 opNeg:
-	MOVL    4(AX), SI
-	ADDQ    DX, SI
+	MOVQ    BX, SI
+	MOVL    4(AX), DI
+	ADDQ    DX, DI
 	MOVL    8(AX), R8
 	ADDQ    DX, R8
 	MOVBLZX 1(AX), R11
@@ -1517,24 +3767,21 @@ loopNeg:
 	VMOVUPD      (R8), Y0
 	VBROADCASTSD constants<>+16(SB), Y1
 	VXORPD       Y1, Y0, Y0
-	VMOVUPD      Y0, (SI)
+	VMOVUPD      Y0, (DI)
 	VMOVUPD      (R8)(R11*1), Y0
 	VBROADCASTSD constants<>+16(SB), Y1
 	VXORPD       Y1, Y0, Y0
-	VMOVUPD      Y0, 32(SI)
-	ADDQ         $0x00000040, SI
+	VMOVUPD      Y0, 32(DI)
+	ADDQ         $0x00000040, DI
 	LEAQ         (R8)(R11*2), R8
-	DECQ         DI
+	DECQ         SI
 	JNZ          loopNeg
-	ADDQ         $0x14, AX
-	DECQ         CX
-	JNZ          next
-	VZEROUPPER
-	RET
+	JMP          advance
 
 opAbs:
-	MOVL    4(AX), SI
-	ADDQ    DX, SI
+	MOVQ    BX, SI
+	MOVL    4(AX), DI
+	ADDQ    DX, DI
 	MOVL    8(AX), R8
 	ADDQ    DX, R8
 	MOVBLZX 1(AX), R11
@@ -1543,24 +3790,21 @@ loopAbs:
 	VMOVUPD      (R8), Y0
 	VBROADCASTSD constants<>+24(SB), Y1
 	VANDPD       Y1, Y0, Y0
-	VMOVUPD      Y0, (SI)
+	VMOVUPD      Y0, (DI)
 	VMOVUPD      (R8)(R11*1), Y0
 	VBROADCASTSD constants<>+24(SB), Y1
 	VANDPD       Y1, Y0, Y0
-	VMOVUPD      Y0, 32(SI)
-	ADDQ         $0x00000040, SI
+	VMOVUPD      Y0, 32(DI)
+	ADDQ         $0x00000040, DI
 	LEAQ         (R8)(R11*2), R8
-	DECQ         DI
+	DECQ         SI
 	JNZ          loopAbs
-	ADDQ         $0x14, AX
-	DECQ         CX
-	JNZ          next
-	VZEROUPPER
-	RET
+	JMP          advance
 
 opSqrt:
-	MOVL    4(AX), SI
-	ADDQ    DX, SI
+	MOVQ    BX, SI
+	MOVL    4(AX), DI
+	ADDQ    DX, DI
 	MOVL    8(AX), R8
 	ADDQ    DX, R8
 	MOVBLZX 1(AX), R11
@@ -1568,23 +3812,20 @@ opSqrt:
 loopSqrt:
 	VMOVUPD (R8), Y0
 	VSQRTPD Y0, Y0
-	VMOVUPD Y0, (SI)
+	VMOVUPD Y0, (DI)
 	VMOVUPD (R8)(R11*1), Y0
 	VSQRTPD Y0, Y0
-	VMOVUPD Y0, 32(SI)
-	ADDQ    $0x00000040, SI
+	VMOVUPD Y0, 32(DI)
+	ADDQ    $0x00000040, DI
 	LEAQ    (R8)(R11*2), R8
-	DECQ    DI
+	DECQ    SI
 	JNZ     loopSqrt
-	ADDQ    $0x14, AX
-	DECQ    CX
-	JNZ     next
-	VZEROUPPER
-	RET
+	JMP     advance
 
 opFloor:
-	MOVL    4(AX), SI
-	ADDQ    DX, SI
+	MOVQ    BX, SI
+	MOVL    4(AX), DI
+	ADDQ    DX, DI
 	MOVL    8(AX), R8
 	ADDQ    DX, R8
 	MOVBLZX 1(AX), R11
@@ -1592,23 +3833,20 @@ opFloor:
 loopFloor:
 	VMOVUPD  (R8), Y0
 	VROUNDPD $0x09, Y0, Y0
-	VMOVUPD  Y0, (SI)
+	VMOVUPD  Y0, (DI)
 	VMOVUPD  (R8)(R11*1), Y0
 	VROUNDPD $0x09, Y0, Y0
-	VMOVUPD  Y0, 32(SI)
-	ADDQ     $0x00000040, SI
+	VMOVUPD  Y0, 32(DI)
+	ADDQ     $0x00000040, DI
 	LEAQ     (R8)(R11*2), R8
-	DECQ     DI
+	DECQ     SI
 	JNZ      loopFloor
-	ADDQ     $0x14, AX
-	DECQ     CX
-	JNZ      next
-	VZEROUPPER
-	RET
+	JMP      advance
 
 opLog:
-	MOVL    4(AX), SI
-	ADDQ    DX, SI
+	MOVQ    BX, SI
+	MOVL    4(AX), DI
+	ADDQ    DX, DI
 	MOVL    8(AX), R8
 	ADDQ    DX, R8
 	MOVBLZX 1(AX), R11
@@ -1671,7 +3909,7 @@ loopLog:
 	VBROADCASTSD constants<>+192(SB), Y4
 	VBLENDVPD    Y0, Y4, Y3, Y0
 	VBLENDVPD    Y2, Y0, Y1, Y0
-	VMOVUPD      Y0, (SI)
+	VMOVUPD      Y0, (DI)
 	VMOVUPD      (R8)(R11*1), Y0
 	VBROADCASTSD constants<>+32(SB), Y1
 	VCMPPD       $0x11, Y1, Y0, Y1
@@ -1729,20 +3967,17 @@ loopLog:
 	VBROADCASTSD constants<>+192(SB), Y4
 	VBLENDVPD    Y0, Y4, Y3, Y0
 	VBLENDVPD    Y2, Y0, Y1, Y0
-	VMOVUPD      Y0, 32(SI)
-	ADDQ         $0x00000040, SI
+	VMOVUPD      Y0, 32(DI)
+	ADDQ         $0x00000040, DI
 	LEAQ         (R8)(R11*2), R8
-	DECQ         DI
+	DECQ         SI
 	JNZ          loopLog
-	ADDQ         $0x14, AX
-	DECQ         CX
-	JNZ          next
-	VZEROUPPER
-	RET
+	JMP          advance
 
 opExp:
-	MOVL    4(AX), SI
-	ADDQ    DX, SI
+	MOVQ    BX, SI
+	MOVL    4(AX), DI
+	ADDQ    DX, DI
 	MOVL    8(AX), R8
 	ADDQ    DX, R8
 	MOVBLZX 1(AX), R11
@@ -1791,7 +4026,7 @@ loopExp:
 	VMULPD       Y2, Y1, Y1
 	VBROADCASTSD constants<>+0(SB), Y2
 	VBLENDVPD    Y0, Y2, Y1, Y0
-	VMOVUPD      Y0, (SI)
+	VMOVUPD      Y0, (DI)
 	VMOVUPD      (R8)(R11*1), Y0
 	VBROADCASTSD constants<>+200(SB), Y1
 	VMINPD       Y0, Y1, Y1
@@ -1835,20 +4070,17 @@ loopExp:
 	VMULPD       Y2, Y1, Y1
 	VBROADCASTSD constants<>+0(SB), Y2
 	VBLENDVPD    Y0, Y2, Y1, Y0
-	VMOVUPD      Y0, 32(SI)
-	ADDQ         $0x00000040, SI
+	VMOVUPD      Y0, 32(DI)
+	ADDQ         $0x00000040, DI
 	LEAQ         (R8)(R11*2), R8
-	DECQ         DI
+	DECQ         SI
 	JNZ          loopExp
-	ADDQ         $0x14, AX
-	DECQ         CX
-	JNZ          next
-	VZEROUPPER
-	RET
+	JMP          advance
 
 opSin:
-	MOVL    4(AX), SI
-	ADDQ    DX, SI
+	MOVQ    BX, SI
+	MOVL    4(AX), DI
+	ADDQ    DX, DI
 	MOVL    8(AX), R8
 	ADDQ    DX, R8
 	MOVBLZX 1(AX), R11
@@ -1912,7 +4144,7 @@ loopSin:
 	VCMPPD       $0x12, Y2, Y0, Y0
 	VBROADCASTSD constants<>+184(SB), Y2
 	VBLENDVPD    Y0, Y1, Y2, Y0
-	VMOVUPD      Y0, (SI)
+	VMOVUPD      Y0, (DI)
 	VMOVUPD      (R8)(R11*1), Y0
 	VBROADCASTSD constants<>+312(SB), Y1
 	VBROADCASTSD constants<>+320(SB), Y2
@@ -1971,20 +4203,17 @@ loopSin:
 	VCMPPD       $0x12, Y2, Y0, Y0
 	VBROADCASTSD constants<>+184(SB), Y2
 	VBLENDVPD    Y0, Y1, Y2, Y0
-	VMOVUPD      Y0, 32(SI)
-	ADDQ         $0x00000040, SI
+	VMOVUPD      Y0, 32(DI)
+	ADDQ         $0x00000040, DI
 	LEAQ         (R8)(R11*2), R8
-	DECQ         DI
+	DECQ         SI
 	JNZ          loopSin
-	ADDQ         $0x14, AX
-	DECQ         CX
-	JNZ          next
-	VZEROUPPER
-	RET
+	JMP          advance
 
 opCos:
-	MOVL    4(AX), SI
-	ADDQ    DX, SI
+	MOVQ    BX, SI
+	MOVL    4(AX), DI
+	ADDQ    DX, DI
 	MOVL    8(AX), R8
 	ADDQ    DX, R8
 	MOVBLZX 1(AX), R11
@@ -2048,7 +4277,7 @@ loopCos:
 	VCMPPD       $0x12, Y2, Y0, Y0
 	VBROADCASTSD constants<>+184(SB), Y2
 	VBLENDVPD    Y0, Y1, Y2, Y0
-	VMOVUPD      Y0, (SI)
+	VMOVUPD      Y0, (DI)
 	VMOVUPD      (R8)(R11*1), Y0
 	VBROADCASTSD constants<>+464(SB), Y1
 	VBROADCASTSD constants<>+320(SB), Y2
@@ -2107,20 +4336,17 @@ loopCos:
 	VCMPPD       $0x12, Y2, Y0, Y0
 	VBROADCASTSD constants<>+184(SB), Y2
 	VBLENDVPD    Y0, Y1, Y2, Y0
-	VMOVUPD      Y0, 32(SI)
-	ADDQ         $0x00000040, SI
+	VMOVUPD      Y0, 32(DI)
+	ADDQ         $0x00000040, DI
 	LEAQ         (R8)(R11*2), R8
-	DECQ         DI
+	DECQ         SI
 	JNZ          loopCos
-	ADDQ         $0x14, AX
-	DECQ         CX
-	JNZ          next
-	VZEROUPPER
-	RET
+	JMP          advance
 
 opAtan2:
-	MOVL    4(AX), SI
-	ADDQ    DX, SI
+	MOVQ    BX, SI
+	MOVL    4(AX), DI
+	ADDQ    DX, DI
 	MOVL    8(AX), R8
 	ADDQ    DX, R8
 	MOVBLZX 1(AX), R11
@@ -2195,7 +4421,7 @@ loopAtan2:
 	VBROADCASTSD constants<>+16(SB), Y2
 	VANDPD       Y2, Y1, Y1
 	VORPD        Y1, Y0, Y0
-	VMOVUPD      Y0, (SI)
+	VMOVUPD      Y0, (DI)
 	VMOVUPD      (R9)(R12*1), Y0
 	VMOVUPD      (R8)(R11*1), Y1
 	VBROADCASTSD constants<>+24(SB), Y2
@@ -2262,15 +4488,17 @@ loopAtan2:
 	VBROADCASTSD constants<>+16(SB), Y2
 	VANDPD       Y2, Y1, Y1
 	VORPD        Y1, Y0, Y0
-	VMOVUPD      Y0, 32(SI)
-	ADDQ         $0x00000040, SI
+	VMOVUPD      Y0, 32(DI)
+	ADDQ         $0x00000040, DI
 	LEAQ         (R8)(R11*2), R8
 	LEAQ         (R9)(R12*2), R9
-	DECQ         DI
+	DECQ         SI
 	JNZ          loopAtan2
-	ADDQ         $0x14, AX
-	DECQ         CX
-	JNZ          next
+
+advance:
+	ADDQ $0x14, AX
+	DECQ CX
+	JNZ  next
 	VZEROUPPER
 	RET
 
@@ -2728,6 +4956,124 @@ label1:
 	JB          label1
 	VMOVUPD     Y15, (DX)
 	VMOVUPD     Y14, 32(DX)
+	VZEROUPPER
+	RET
+
+// func dotQuartersAVX512(rows int, totals *float64, x0 *float64, y0 *float64, x1 *float64, y1 *float64, x2 *float64, y2 *float64, x3 *float64, y3 *float64)
+// Requires: AVX, AVX512F
+TEXT ·dotQuartersAVX512(SB), NOSPLIT, $0-80
+	MOVQ    rows+0(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    totals+8(FP), DX
+	MOVQ    x0+16(FP), BX
+	MOVQ    y0+24(FP), SI
+	MOVQ    x1+32(FP), DI
+	MOVQ    y1+40(FP), R8
+	MOVQ    x2+48(FP), R9
+	MOVQ    y2+56(FP), R10
+	MOVQ    x3+64(FP), R11
+	MOVQ    y3+72(FP), R12
+	VMOVUPD (DX), Z31
+	VMOVUPD 64(DX), Z30
+	VMOVUPD 128(DX), Z29
+	VMOVUPD 192(DX), Z28
+	XORL    AX, AX
+
+label1:
+	VMOVAPD     Z31, Z0
+	VMOVUPD     (SI)(AX*8), Z1
+	VFMADD231PD (BX)(AX*8), Z1, Z0
+	VMOVAPD     Z0, Z31
+	VMOVAPD     Z30, Z0
+	VMOVUPD     (R8)(AX*8), Z1
+	VFMADD231PD (DI)(AX*8), Z1, Z0
+	VMOVAPD     Z0, Z30
+	VMOVAPD     Z29, Z0
+	VMOVUPD     (R10)(AX*8), Z1
+	VFMADD231PD (R9)(AX*8), Z1, Z0
+	VMOVAPD     Z0, Z29
+	VMOVAPD     Z28, Z0
+	VMOVUPD     (R12)(AX*8), Z1
+	VFMADD231PD (R11)(AX*8), Z1, Z0
+	VMOVAPD     Z0, Z28
+	ADDQ        $0x08, AX
+	CMPQ        AX, CX
+	JB          label1
+	VMOVUPD     Z31, (DX)
+	VMOVUPD     Z30, 64(DX)
+	VMOVUPD     Z29, 128(DX)
+	VMOVUPD     Z28, 192(DX)
+	VZEROUPPER
+	RET
+
+// func dotQuartersAVX2(rows int, totals *float64, x0 *float64, y0 *float64, x1 *float64, y1 *float64, x2 *float64, y2 *float64, x3 *float64, y3 *float64)
+// Requires: AVX, FMA3
+TEXT ·dotQuartersAVX2(SB), NOSPLIT, $0-80
+	MOVQ    rows+0(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    totals+8(FP), DX
+	MOVQ    x0+16(FP), BX
+	MOVQ    y0+24(FP), SI
+	MOVQ    x1+32(FP), DI
+	MOVQ    y1+40(FP), R8
+	MOVQ    x2+48(FP), R9
+	MOVQ    y2+56(FP), R10
+	MOVQ    x3+64(FP), R11
+	MOVQ    y3+72(FP), R12
+	VMOVUPD (DX), Y15
+	VMOVUPD 32(DX), Y14
+	VMOVUPD 64(DX), Y13
+	VMOVUPD 96(DX), Y12
+	VMOVUPD 128(DX), Y11
+	VMOVUPD 160(DX), Y10
+	VMOVUPD 192(DX), Y9
+	VMOVUPD 224(DX), Y8
+	XORL    AX, AX
+
+label1:
+	VMOVAPD     Y15, Y0
+	VMOVUPD     (SI)(AX*8), Y1
+	VFMADD231PD (BX)(AX*8), Y1, Y0
+	VMOVAPD     Y0, Y15
+	VMOVAPD     Y13, Y0
+	VMOVUPD     (R8)(AX*8), Y1
+	VFMADD231PD (DI)(AX*8), Y1, Y0
+	VMOVAPD     Y0, Y13
+	VMOVAPD     Y11, Y0
+	VMOVUPD     (R10)(AX*8), Y1
+	VFMADD231PD (R9)(AX*8), Y1, Y0
+	VMOVAPD     Y0, Y11
+	VMOVAPD     Y9, Y0
+	VMOVUPD     (R12)(AX*8), Y1
+	VFMADD231PD (R11)(AX*8), Y1, Y0
+	VMOVAPD     Y0, Y9
+	VMOVAPD     Y14, Y0
+	VMOVUPD     32(SI)(AX*8), Y1
+	VFMADD231PD 32(BX)(AX*8), Y1, Y0
+	VMOVAPD     Y0, Y14
+	VMOVAPD     Y12, Y0
+	VMOVUPD     32(R8)(AX*8), Y1
+	VFMADD231PD 32(DI)(AX*8), Y1, Y0
+	VMOVAPD     Y0, Y12
+	VMOVAPD     Y10, Y0
+	VMOVUPD     32(R10)(AX*8), Y1
+	VFMADD231PD 32(R9)(AX*8), Y1, Y0
+	VMOVAPD     Y0, Y10
+	VMOVAPD     Y8, Y0
+	VMOVUPD     32(R12)(AX*8), Y1
+	VFMADD231PD 32(R11)(AX*8), Y1, Y0
+	VMOVAPD     Y0, Y8
+	ADDQ        $0x08, AX
+	CMPQ        AX, CX
+	JB          label1
+	VMOVUPD     Y15, (DX)
+	VMOVUPD     Y14, 32(DX)
+	VMOVUPD     Y13, 64(DX)
+	VMOVUPD     Y12, 96(DX)
+	VMOVUPD     Y11, 128(DX)
+	VMOVUPD     Y10, 160(DX)
+	VMOVUPD     Y9, 192(DX)
+	VMOVUPD     Y8, 224(DX)
 	VZEROUPPER
 	RET
 

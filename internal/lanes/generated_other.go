@@ -68,6 +68,14 @@ func dotColumnAVX2(rows int, totals *float64, x *float64, y *float64) {
 	panic("no vector code on this architecture")
 }
 
+func dotQuartersAVX512(rows int, totals *float64, x0 *float64, y0 *float64, x1 *float64, y1 *float64, x2 *float64, y2 *float64, x3 *float64, y3 *float64) {
+	panic("no vector code on this architecture")
+}
+
+func dotQuartersAVX2(rows int, totals *float64, x0 *float64, y0 *float64, x1 *float64, y1 *float64, x2 *float64, y2 *float64, x3 *float64, y3 *float64) {
+	panic("no vector code on this architecture")
+}
+
 func leastColumnAVX512(rows int, totals *float64, x *float64) {
 	panic("no vector code on this architecture")
 }

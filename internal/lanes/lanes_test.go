@@ -203,7 +203,19 @@ func TestRandomFormulas(t *testing.T) {
 			for j := range outputs {
 				out = append(out, all[j*n:][:n])
 			}
-			p.NewMachine().Run(n, columns[:4], out)
+			m, lanes := p.NewMachine(), min(n, Width)
+			m.Run(n, columns[:4], out)
+			plain := slices.Clone(all)
+			m.batches = warmUp
+			for i := range m.habits {
+				m.habits[i].changes = uint16(seed>>i&1) * math.MaxUint16
+			}
+			for _, column := range out {
+				clear(column[:lanes])
+			}
+			if m.Run(lanes, columns[:4], out); !slices.EqualFunc(all, plain, same) {
+				t.Fatalf("seed %d: specialising changed the result", seed)
+			}
 			return all
 		})
 		for i := range got {
@@ -281,7 +293,7 @@ func TestTracingFolds(t *testing.T) {
 
 func TestColumnHelpers(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 3))
-	for n := range 70 {
+	for n := range 110 {
 		x, y := make([]float64, n), make([]float64, n)
 		sum, dot, least := 0.0, 0.0, inf
 		for i := range x {
@@ -289,7 +301,7 @@ func TestColumnHelpers(t *testing.T) {
 			sum, dot, least = sum+x[i], dot+x[i]*y[i], min(least, x[i])
 		}
 		near := func(name string, got, want float64) {
-			if got != want && !(math.Abs(got-want) < 1e-13) {
+			if got != want && !(math.Abs(got-want) < 1e-12) {
 				t.Fatalf("%s of %d lanes: got %v, want %v", name, n, got, want)
 			}
 		}

@@ -53,6 +53,7 @@ type layout struct {
 	pattern
 	constants       []float64
 	code            [classes][]instruction // run in this order
+	chained         []instruction          // the last of those in another form, if the layout is specialised
 	inputs, outputs []port
 	strip           int // lanes that one pass of the code covers; Width if any input is steady
 	memory          int // numbers that a machine needs
@@ -172,7 +173,7 @@ func (p *Program) classify(assumed pattern) (places []placement, order [classes]
 func stripFor(columns int) int {
 	const cache = 32 << 10
 	strip := Width
-	for strip > 64 && 8*strip*columns > cache {
+	for strip > chainLanes && 8*strip*columns > cache {
 		strip /= 2
 	}
 	return strip

@@ -73,7 +73,13 @@ func (m *Machine) Run(n int, inputs, outputs [][]float64) {
 				copy(v.memory[in.at:], inputs[in.column][from:to])
 			}
 		}
-		execute(v.code[perLane|perBatch], v.memory, to-from)
+		// Chained code is about twice as fast, but covers whole stretches of lanes.
+		code, stretches := v.code[perLane|perBatch], (to-from+chainLanes-1)/chainLanes
+		if len(v.chained) > 0 && isa.Current() == isa.AVX512 && 2*(to-from) > stretches*chainLanes {
+			execute(v.chained[:stretches*len(code)], v.memory, chainLanes)
+		} else {
+			execute(code, v.memory, to-from)
+		}
 		for _, out := range v.outputs {
 			switch column := outputs[out.column]; {
 			case column == nil:
@@ -114,7 +120,7 @@ func (m *Machine) choose(n int, inputs [][]float64) *variant {
 			return &m.variants[i]
 		}
 	}
-	if seen == (pattern{}) || len(m.variants) == mostVariants {
+	if len(m.variants) == mostVariants {
 		return &m.plain
 	}
 	m.variants = append(m.variants, newVariant(m.program.specialise(seen)))

@@ -30,6 +30,14 @@ func columnRoutines() []*routine {
 	reduce("dotColumn", "adds x y to eight totals in turn.", func(r *routine, total, x *value) *value {
 		return mulAdd(x, r.column("y"), total)
 	})
+	// Four chains of sums keep the multipliers busy.
+	quarters := &routine{name: "dotQuarters", doc: "is dotColumn for four pairs of columns, each with its own totals."}
+	totals := quarters.table("totals", opTotal)
+	for i, name := range []string{"0", "1", "2", "3"} {
+		total := totals(rowLanes * i)
+		total.store(mulAdd(quarters.column("x"+name), quarters.column("y"+name), total))
+	}
+	all = append(all, quarters)
 	reduce("leastColumn", "lowers eight totals to x in turn.", func(_ *routine, total, x *value) *value { return lesser(x, total) })
 	reduce("countColumn", "counts where x is k, in eight totals in turn.", func(r *routine, total, x *value) *value {
 		return add(total, choose(equal(x, r.scalar("k")), 1, 0))

@@ -16,7 +16,7 @@ type operation struct {
 	body     func(a, b, c *value) *value
 }
 
-// operations lists them, the commonest first: the interpreter tries them in this order.
+// operations lists them, in the order of their opcodes.
 func operations() []operation {
 	unary := func(name string, f func(a *value) *value) operation {
 		return operation{name, 1, func(a, _, _ *value) *value { return f(a) }}
@@ -96,6 +96,8 @@ func (o *output) interpreter(ops []operation) {
 	}
 	o.printf("switch in.op {\n%s}\n}\n}\n\n", &many)
 
+	o.chainedTable(len(ops))
+
 	for _, t := range targets {
 		o.vectorInterpreter(ops, t)
 	}
@@ -125,17 +127,27 @@ func (o *output) vectorInterpreter(ops []operation, t target) {
 
 	c.Label("next")
 	c.MOVBLZX(operand.Mem{Base: code, Disp: instructionOp}, opcode)
-	c.MOVQ(pairs, left)
-	for i, op := range ops {
-		c.CMPL(opcode, operand.U8(i))
-		c.JE(operand.LabelRef("op" + op.name))
+	var labels []string
+	var forms []chainedForm
+	if t.wide() {
+		forms = chainedForms()
+	}
+	for _, op := range ops {
+		labels = append(labels, "op"+op.name)
+	}
+	for _, f := range forms {
+		labels = append(labels, "op"+f.name+f.operands)
+	}
+	o.dispatch(opcode, 0, labels)
+	place := func(i int) {
+		c.MOVL(operand.Mem{Base: code, Disp: instructionPlaces + 4*i}, places[i].As32())
+		c.ADDQ(memory, places[i])
 	}
 	for _, op := range ops {
 		c.Label("op" + op.name)
+		c.MOVQ(pairs, left)
 		for i := range 1 + op.operands {
-			c.MOVL(operand.Mem{Base: code, Disp: instructionPlaces + 4*i}, places[i].As32())
-			c.ADDQ(memory, places[i])
-			if i > 0 {
+			if place(i); i > 0 {
 				c.MOVBLZX(operand.Mem{Base: code, Disp: instructionStrides + i - 1}, strides[i].As32())
 			}
 		}
@@ -158,10 +170,31 @@ func (o *output) vectorInterpreter(ops []operation, t target) {
 		}
 		c.DECQ(left)
 		c.JNZ(operand.LabelRef("loop" + op.name))
-		c.ADDQ(operand.U8(instructionSize), code)
-		c.DECQ(count)
-		c.JNZ(operand.LabelRef("next"))
-		c.VZEROUPPER()
-		c.RET()
+		c.JMP(operand.LabelRef("advance"))
 	}
+	for _, f := range forms {
+		c.Label("op" + f.name + f.operands)
+		for i, kind := range f.operands {
+			if kind != 'P' {
+				place(1 + i)
+			}
+		}
+		o.chained(t, f, places[1:])
+		c.CMPL(operand.Mem{Base: code, Disp: instructionPlaces}, operand.U8(0))
+		c.JE(operand.LabelRef("advance"))
+		c.JMP(operand.LabelRef("store"))
+	}
+	if t.wide() {
+		c.Label("store")
+		place(0)
+		for part := range chainVectors {
+			c.VMOVUPD(t.vector(chainVectors+part), operand.Mem{Base: places[0], Disp: size * part})
+		}
+	}
+	c.Label("advance")
+	c.ADDQ(operand.U8(instructionSize), code)
+	c.DECQ(count)
+	c.JNZ(operand.LabelRef("next"))
+	c.VZEROUPPER()
+	c.RET()
 }
