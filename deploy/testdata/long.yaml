@@ -7,7 +7,7 @@ rock:
     vs: 2600
     rho: 2500
     epsilon: 0.1
-    gamma: {from: 0.02, to: 0.06, count: 61}
+    gamma: {from: 0.02, to: 0.06, count: 31}
     delta: {from: 0.07, to: 0.13, count: 41}
   fractures:
     cracks:
