@@ -1,7 +1,8 @@
 package config
 
-// FitKeys are the keys of a Study that belong to the methods fit and linear.
+// FitKeys are the keys of a Study that belong to joint inversion, and to the methods fit and linear.
 type FitKeys struct {
+	Separately bool    `yaml:"separately" for:"grid,sample,fit,linear" doc:"Also invert each table alone, and draw the posteriors together."`
 	Starts     int     `yaml:"starts" for:"fit" min:"1" max:"1e6" doc:"Number of starting models: by default 64, or 12 with per or realizations."`
 	Solver     string  `yaml:"solver" for:"linear" default:"direct" enum:"direct,cg" doc:"Singular value decomposition, or conjugate gradients."`
 	Damping    Scalar  `yaml:"damping" for:"linear" doc:"Damping as a share of the greatest singular value, or noise for the one that the noise implies."`

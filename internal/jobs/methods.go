@@ -3,8 +3,10 @@ package jobs
 import (
 	"github.com/fissure/fissure/internal/jobs/azimuthal"
 	"github.com/fissure/fissure/internal/jobs/bayes"
+	"github.com/fissure/fissure/internal/jobs/fit"
 	"github.com/fissure/fissure/internal/jobs/grid"
 	"github.com/fissure/fissure/internal/jobs/groups"
+	"github.com/fissure/fissure/internal/jobs/linear"
 	"github.com/fissure/fissure/internal/jobs/plan"
 	"github.com/fissure/fissure/internal/jobs/problem"
 	"github.com/fissure/fissure/internal/jobs/repeat"
@@ -15,7 +17,9 @@ import (
 // methods holds each value of the key method.
 var methods = map[string]plan.Builder{
 	"azimuthal": azimuthal.New,
+	"fit":       fit.New,
 	"grid":      grid.New,
+	"linear":    linear.New,
 	"sample":    sample.New,
 }
 
@@ -27,6 +31,9 @@ func builder(p *problem.Problem) plan.Builder {
 	build := methods[p.Study.Method]
 	if p.Study.Realizations > 0 {
 		build = within(repeat.New, build)
+	}
+	if p.Study.Separately {
+		build = within(scenarios.Separately, build)
 	}
 	if len(p.Study.Scenarios) > 0 {
 		build = within(scenarios.New, build)
