@@ -6,6 +6,10 @@ type Rock struct {
 	Host       Medium        `yaml:"host" required:"true" doc:"The unfractured rock."`
 	Overburden *Medium       `yaml:"overburden" doc:"The rock above the reflector."`
 	Fractures  Map[Fracture] `yaml:"fractures" doc:"Name to fracture set."`
+
+	// Linear is set under method: linear. A set of tensors that names no component then has all eight free,
+	// and reflectivity is first order in the fractures, so that even those of no stable rock have one.
+	Linear bool `yaml:"-"`
 }
 
 // A Medium is an isotropic or VTI rock.

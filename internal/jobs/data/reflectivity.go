@@ -24,6 +24,7 @@ const degree = math.Pi / 180
 type reflectivity struct {
 	m        *Measurements
 	equation string
+	linear   bool    // whether equation: weak is taken to first order in the fractures
 	scale    float64 // of the amplitudes; 0 if it is estimated
 	warned   bool    // whether the range of the equation was spoken of when the table was read
 
@@ -118,7 +119,7 @@ func (s Source) openSurvey(columns []sheet.Column, depth float64) (*sheet.Sheet,
 
 func readReflectivity(s Source) (Table, error) {
 	c := s.Config
-	t := &reflectivity{equation: c.Equation, scale: 1}
+	t := &reflectivity{equation: c.Equation, scale: 1, linear: s.Rock != nil && s.Rock.Linear}
 	if strings.EqualFold(strings.TrimSpace(c.Scale.Text), "estimated") {
 		t.scale = 0
 	} else if c.Has("scale") {
@@ -180,7 +181,7 @@ func (t *reflectivity) Terms() []Term { return []Term{t.term} }
 
 func (t *reflectivity) With(m *Measurements) (Table, error) {
 	u := &reflectivity{
-		m: m, equation: t.equation, scale: t.scale, warned: t.warned,
+		m: m, equation: t.equation, linear: t.linear, scale: t.scale, warned: t.warned,
 		incidence: m.Geometry[0].Values, azimuth: m.Geometry[1].Values, weights: m.Weights(0), form: newForm(len(physics.AVO{})),
 	}
 	u.term = m.Term(0, u.weights)
@@ -208,7 +209,16 @@ func (t *reflectivity) coefficients(r *rock.Traced) traced.AVO {
 	if t.equation == "ruger" {
 		return traced.Ruger(r.Overburden, r.Medium).Turn(r.Turn)
 	}
-	return traced.PsencikMartins(r.Overburden, r.Medium).Turn(r.Turn)
+	if !t.linear {
+		return traced.PsencikMartins(r.Overburden, r.Medium).Turn(r.Turn)
+	}
+	// The term is linear in the compliance, so that of the excess is a difference.
+	avo := traced.PsencikMartins(r.Overburden, r.Host)
+	with, without := traced.FractureAVO(r.Host.C, r.C.Compliance()), traced.FractureAVO(r.Host.C, r.Host.C.Compliance())
+	for i := range avo {
+		avo[i] = avo[i].Add(with[i].Sub(without[i]))
+	}
+	return avo.Turn(r.Turn)
 }
 
 func (t *reflectivity) Trace(r *rock.Traced) Misfit {

@@ -113,7 +113,7 @@ func (m *method) Prepare([]byte) (task.Evaluator, error) {
 		residuals := func() ([]float64, error) {
 			byTerm, ok := e.Residuals(w)
 			if !ok {
-				return nil, m.p.Study.At("rock").Errorf("the rock is impossible or barely stable even without the free tensors; check the host and any fixed components")
+				return nil, m.p.Study.At("rock").Errorf("the rock is impossible even without the free tensors; check the host and any fixed fractures")
 			}
 			return slices.Concat(byTerm...), nil
 		}

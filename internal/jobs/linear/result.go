@@ -189,14 +189,12 @@ func (m *method) answer(s *result.Summary, section Section, unresolved int) stri
 // judgeFirstOrder warns where the fractures are too compliant for their reflectivity to be linear in them.
 func (m *method) judgeFirstOrder(s *result.Summary, estimate []float64) {
 	rock := m.p.Rock.NewBuilder().Rock(estimate)
-	if rock == nil {
+	if rock == nil || !(rock.C.Margin() > 0) {
+		s.Warn("The estimated tensors are those of no stable rock, so nothing derived from its stiffness has a meaning. If noise is the cause, write damping: noise.")
 		return
 	}
-	excess := rock.C.Compliance()
-	for i, row := range rock.Host.C.Compliance() {
-		lanes.AddScaled(excess[i][:], row[:], -1)
-	}
-	first := physics.FractureAVO(rock.Host.C, excess)
+	first, none := physics.FractureAVO(rock.Host.C, rock.C.Compliance()), physics.FractureAVO(rock.Host.C, rock.Host.C.Compliance())
+	lanes.AddScaled(first[:], none[:], -1)
 	bare, full := physics.PsencikMartins(rock.Overburden, rock.Host), physics.PsencikMartins(rock.Overburden, rock.Medium)
 	var signal, missed float64
 	for _, table := range m.p.Tables {

@@ -65,6 +65,7 @@ func New(study *config.Study, c config.Rock, files map[string][]byte) (*Problem,
 	if study.Method == "azimuthal" && !study.Has("rock") {
 		return withoutRock(study, files)
 	}
+	c.Linear = study.Method == "linear"
 	model, err := rock.New(c, files)
 	if err != nil {
 		return nil, err

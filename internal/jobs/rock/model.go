@@ -23,6 +23,8 @@ const maxSets = 256
 // A Model is what a study says of its rock. It is immutable and safe for concurrent use.
 type Model struct {
 	Parameters []Parameter
+	// Linear is that of the config.Rock.
+	Linear bool
 	// Turn is the parameter that only turns the rock about the vertical, or -1.
 	Turn     int
 	Notes    []string // how well logs were understood
@@ -61,6 +63,7 @@ func New(c config.Rock, files map[string][]byte) (*Model, error) {
 		above := r.medium("overburden", *c.Overburden)
 		r.overburden = &above
 	}
+	r.Linear = c.Linear
 	for _, f := range c.Fractures {
 		r.set(f.Name, f.At, f.Value)
 	}

@@ -2,6 +2,7 @@ package rock
 
 import (
 	"math"
+	"slices"
 
 	"github.com/fissure/fissure/internal/config"
 	"github.com/fissure/fissure/internal/diag"
@@ -49,7 +50,11 @@ func (r *reader) set(name string, at diag.Place, c config.Fracture) {
 	r.sets = append(r.sets, s)
 	switch {
 	case c.Model == "tensor":
+		free := r.Linear && !slices.ContainsFunc(tensorKeys, c.Has)
 		for i, n := range []config.Number{c.Alpha11, c.Alpha12, c.Alpha22, c.Beta1111, c.Beta1112, c.Beta1122, c.Beta1222, c.Beta2222} {
+			if free {
+				n = config.Number{Form: config.Range, Low: -1, High: 1, At: c.Place}
+			}
 			r.add(s, tensorKeys[i], n, component)
 		}
 		return

@@ -185,7 +185,9 @@ func (t *Traced) build() {
 	}
 	if excess != (traced.Compliance{}) {
 		total := t.C.Compliance().Add(excess)
-		t.require(positive(total.Margin()), m.sets[0].Place, "the fractures make the rock unstable; check the signs and sizes of their compliances")
+		if !m.Linear {
+			t.require(positive(total.Margin()), m.sets[0].Place, "the fractures make the rock unstable; check the signs and sizes of their compliances")
+		}
 		t.C = total.Stiffness()
 	}
 }

@@ -27,7 +27,7 @@ func Separately(p *problem.Problem, inner plan.Builder, detail plan.Detail) (pla
 		return nil, p.Study.At("separately").Errorf("separately compares the tables of a joint inversion, and the study has %d; add another, or remove the key", len(p.Study.Data))
 	}
 	joint, err := inner(p, detail)
-	if err != nil || detail == plan.Brief {
+	if err != nil || detail == plan.Brief || len(p.Tables) < 2 { // a group may lack a table
 		return joint, err
 	}
 	return series.Series[result.Result]{
