@@ -2,8 +2,8 @@
 #
 # After Eftekharifar and Sayers (2011), geometry a: wide azimuths and long offsets. The amplitudes are
 # synthetic, from two vertical sets with normals at -30 and 50 degrees, with noise of 10^(-50/20).
-# narrow.yaml, short.yaml and very-narrow.yaml are geometries b, c and d. Each is also inverted for
-# many other draws of the noise, which gives the spread of the correlations of the paper's fig. 4.
+# geometry-a.yaml to geometry-d.yaml repeat the inversion of each of the four geometries of the paper
+# for many draws of the noise, which gives the spread of the correlations in its fig. 4.
 version: 1
 name: Fracture tensors from wide azimuths and long offsets
 rock:
@@ -27,4 +27,3 @@ data:
       incidence: {from: 0, to: 34, step: 2}
     errors: {amplitude: 0.00316}
 method: linear
-realizations: 500

@@ -13,7 +13,6 @@ import (
 	"github.com/fissure/fissure/internal/lanes"
 	"github.com/fissure/fissure/internal/lsq"
 	"github.com/fissure/fissure/internal/result"
-	"github.com/fissure/fissure/internal/stats"
 	"github.com/fissure/fissure/physics"
 )
 
@@ -65,13 +64,13 @@ func (r *reduction) Result() (*result.Result, error) {
 	}
 	e := p.NewEvaluator()
 	derived := mixture.Derive(p, e)
-	principal := r.addPrincipal(mixture)
+	axes := r.addPrincipal(mixture)
 	out, err := mixture.Summarise(p, e, summary.Posterior{Method: "linear", Models: r.Size().Models, Best: s.estimate}, r.detail)
 	if err != nil {
 		return nil, err
 	}
 	sum := &out.Summary
-	if err := r.compare(sum, s.estimate, principal); err != nil {
+	if err := r.compare(sum, s.estimate, axes); err != nil {
 		return nil, err
 	}
 	sum.Answer = r.answer(sum, section, len(unresolved))
@@ -90,86 +89,6 @@ func (r *reduction) Result() (*result.Result, error) {
 		r.present(out, section, s.estimate)
 	}
 	return out, sum.Add("linear", section)
-}
-
-// tensors returns all eight components of the set, for values of the free ones.
-func (m *method) tensors(w []float64) (t physics.Tensors) {
-	rock := m.p.Rock.At(w)
-	for i, key := range components {
-		v, _ := rock.Value(m.set + "." + key)
-		if x, _ := v.Constant(); i < len(t.Alpha) {
-			t.Alpha[i] = x
-		} else {
-			t.Beta[i-len(t.Alpha)] = x
-		}
-	}
-	return t
-}
-
-// principalNames are those of the quantities that follow from α, after the name of the set.
-var principalNames = [3]string{"strike", "alpha_max", "alpha_min"}
-
-func principalOf(t physics.Tensors) [3]float64 {
-	greater, lesser, strike := t.Principal()
-	return [3]float64{strike / degree, greater, lesser}
-}
-
-// addPrincipal adds the principal strike and values of α to the mixture, and returns their estimates.
-func (m *method) addPrincipal(mixture *laplace.Mixture) [3]float64 {
-	peak, n := &mixture.Peaks[0], m.p.Free()
-	w := slices.Clone(peak.Centre[:n])
-	tensors := m.tensors(w)
-	centre, roots := principalOf(tensors), lsq.Matrix(3, n)
-	sin, cos := math.Sincos(2 * centre[0] * degree)
-	gap := max(centre[1]-centre[2], 1e-100)
-	for i := range w {
-		if !strings.HasPrefix(m.p.Parameters[i].Name, m.set+".alpha") {
-			continue
-		}
-		w[i]++
-		d := m.tensors(w).Alpha
-		w[i] = peak.Centre[i]
-		lanes.AddScaled(d[:], tensors.Alpha[:], -1)
-		// The change in α, in its principal frame, gives those of its eigenvalues and of their axis.
-		mean, half := (d[0]+d[2])/2, (d[2]-d[0])/2
-		along, across := half*cos-d[1]*sin, -half*sin-d[1]*cos
-		for k, slope := range [3]float64{across / gap / degree, mean + along, mean - along} {
-			lanes.AddScaled(roots[k], peak.Root[i], slope)
-		}
-	}
-	for k, name := range principalNames {
-		q := laplace.Quantity{Name: m.set + "." + name, Derived: true, Low: math.Inf(-1), High: math.Inf(1)}
-		if k == 0 {
-			// Beyond this error the two principal values are within two errors of each other.
-			const vague = 0.25 / degree
-			if q.Unit, q.Period = "deg", stats.Axial; math.Sqrt(lsq.Dot(roots[0], roots[0])) > vague {
-				q.Flags = []result.Flag{result.Unconstrained}
-			}
-		}
-		mixture.Quantities = append(mixture.Quantities, q)
-		peak.Centre, peak.Root = append(peak.Centre, centre[k]), append(peak.Root, roots[k])
-	}
-	return centre
-}
-
-// compare records the principal quantities among the best values, and rates the estimate against any truth.
-func (m *method) compare(s *result.Summary, estimate []float64, principal [3]float64) error {
-	for k, name := range principalNames {
-		s.Best.Set(m.set+"."+name, principal[k])
-	}
-	if m.p.Truth == nil {
-		return nil
-	}
-	for k, truth := range principalOf(m.tensors(m.p.Truth)) {
-		name := m.set + "." + principalNames[k]
-		parameter, _ := s.Parameters.Get(name)
-		parameter.Compare(truth)
-		s.Parameters.Set(name, parameter)
-	}
-	if len(estimate) < 3 {
-		return nil
-	}
-	return s.Score("correlation", stats.Correlation(estimate, m.p.Truth, nil, stats.Linear, stats.Linear))
 }
 
 func (m *method) answer(s *result.Summary, section Section, unresolved int) string {

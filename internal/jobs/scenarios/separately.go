@@ -70,7 +70,7 @@ func together(p *problem.Problem, joint result.Result, alone []result.Result) (*
 			joint.Parts = append(joint.Parts, result.Part{Folder: "separately", Name: name, Result: &alone[i]})
 		}
 	}
-	figures := overlay(names, drawn)
+	figures := overlay(names, drawn, func(string) bool { return true })
 	for i := range figures {
 		figures[i].Name, figures[i].Title = "separately", "The tables together and alone"
 		figures[i].Caption = "The posterior from all the data, and from each table by itself. Where the tables disagree, the rock or the errors are wrong."
