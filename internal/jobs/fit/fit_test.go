@@ -142,7 +142,7 @@ func TestIntervalsHoldTheTruth(t *testing.T) {
 	}{
 		{"splitting", splittingWith(t)},
 		{"nmo", example(t, "rulison/study", "method: fit", "method: fit\nstarts: 12", "set1.fluid: 0.1", "set1.fluid: 0.4")},
-		{"joint", example(t, "joint/study", "method: sample", "method: fit\nstarts: 6", "cracks.fluid: 0.1", "cracks.fluid: 0.25")},
+		{"joint", example(t, "joint/study", "method: sample", "method: fit\nstarts: 6", "cracks.fluid: 0.1", "cracks.fluid: 0.25", "    scatter: none\n", "")},
 	} {
 		held := make([]float64, c.p.Free())
 		for i := range *surveys {
