@@ -94,7 +94,7 @@ func page(s result.Summary, stored result.Page, plates []plate) ([]byte, error) 
 		"Name":     cmp.Or(s.Name, "Results"),
 		"Facts":    facts,
 		"Answer":   s.Answer,
-		"Warnings": s.Warnings,
+		"Warnings": sentences(s.Warnings),
 		"Lead":     tables(parameterTable(s), probabilityTable(s)),
 		"Plates":   plates,
 		"Tables":   tables(append([]result.Excerpt{dataTable(s)}, stored.Tables...)...),
@@ -103,6 +103,20 @@ func page(s result.Summary, stored result.Page, plates []plate) ([]byte, error) 
 		"Files":    files,
 	})
 	return b.Bytes(), err
+}
+
+// sentences gives messages a full stop, and a capital unless they start with a name.
+func sentences(messages []string) (all []string) {
+	for _, m := range messages {
+		if first, _, _ := strings.Cut(m, " "); slices.Contains([]string{"the", "a", "an", "in", "no", "only", "some", "with"}, first) {
+			m = strings.ToUpper(m[:1]) + m[1:]
+		}
+		if !strings.HasSuffix(m, ".") && !strings.HasSuffix(m, "?") {
+			m += "."
+		}
+		all = append(all, m)
+	}
+	return all
 }
 
 var flagWords = map[result.Flag]string{
@@ -123,6 +137,8 @@ func parameterTable(s result.Summary) result.Excerpt {
 		Header:  []string{"Parameter", "Best", "Mean", "Std", "Median", interval, "Truth", "Bias", "Coverage", "Caution"},
 		Numeric: []bool{false, true, true, true, true, true, true, true, true, false},
 	}
+	_, repeated := s.Sections.Get("realizations")
+	compared := slices.ContainsFunc(s.Parameters, func(e result.Entry[result.Parameter]) bool { return e.Value.Check != nil })
 	for _, entry := range s.Parameters {
 		p := entry.Value
 		row := make([]string, len(e.Header))
@@ -135,8 +151,14 @@ func parameterTable(s result.Summary) result.Excerpt {
 		if strings.HasPrefix(p.Format(p.Interval[1]), "-") {
 			row[5] = strings.Replace(row[5], " -", " −", 1)
 		}
+		if compared { // the median makes room for the truth
+			row[4] = ""
+		}
 		if p.Check != nil {
 			row[6], row[7], row[8] = p.Format(p.Truth), p.Format(p.Bias), result.Percent(p.Coverage)
+			if !repeated {
+				e.Header[8], row[8] = "Inside", map[float64]string{0: "no", 1: "yes"}[p.Coverage]
+			}
 		}
 		var words []string
 		for _, f := range p.Flags {
@@ -152,9 +174,10 @@ func parameterTable(s result.Summary) result.Excerpt {
 }
 
 func probabilityTable(s result.Summary) result.Excerpt {
-	e := result.Excerpt{Title: "Probabilities", Header: []string{"Condition", "Probability"}, Numeric: []bool{false, true}}
+	e := result.Excerpt{Title: "Probabilities", Header: []string{"Name", "Condition", "Probability"}, Numeric: []bool{false, false, true}}
 	for _, p := range s.Probabilities {
-		e.Rows = append(e.Rows, []string{p.Name, fmt.Sprintf("%.3g", p.Value)})
+		formula, _ := s.Conditions.Get(p.Name)
+		e.Rows = append(e.Rows, []string{p.Name, formula, fmt.Sprintf("%.3g", p.Value)})
 	}
 	return e
 }

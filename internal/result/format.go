@@ -65,3 +65,11 @@ func WithUnit(number, unit string) string {
 	}
 	return number + " " + unit
 }
+
+// Condition names what a probability is of: its formula if that is known, and otherwise its name.
+func Condition(formulas Named[string], name string) string {
+	if formula, ok := formulas.Get(name); ok {
+		return formula
+	}
+	return "“" + name + "”"
+}

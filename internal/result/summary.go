@@ -23,6 +23,7 @@ type Summary struct {
 	Best          Named[float64]   `json:"best"`
 	Parameters    Named[Parameter] `json:"parameters"`
 	Probabilities Named[float64]   `json:"probabilities"`
+	Conditions    Named[string]    `json:"conditions,omitempty"` // what each probability is of
 	Data          []Data           `json:"data"`
 	Warnings      []string         `json:"warnings"`
 	// Sections are a method's own top-level keys. See Add and Section.
@@ -114,7 +115,7 @@ func (s *Summary) Warn(format string, args ...any) {
 
 // commonKeys are the keys of summary.json that are not sections.
 var commonKeys = []string{"version", "name", "method", "answer", "confidence", "models", "rejected",
-	"best", "parameters", "probabilities", "data", "warnings"}
+	"best", "parameters", "probabilities", "conditions", "data", "warnings"}
 
 // Add stores v as JSON under a top-level key of summary.json. It fails if v holds a NaN or an infinity.
 func (s *Summary) Add(key string, v any) error {

@@ -30,6 +30,8 @@ type Atlas struct {
 	Status        []string
 	Quantities    []Quantity
 	Probabilities []Probability
+	// Conditions holds the formula of each probability.
+	Conditions result.Named[string]
 	// Layers are further numbers, which get a column and a map.
 	Layers []Layer
 	// Remarks are further columns, which get no map.
@@ -103,7 +105,7 @@ func (a *Atlas) Result() (*result.Result, error) {
 		}
 	}
 
-	r := &result.Result{Summary: result.Summary{Method: a.Method, Confidence: a.Confidence, Answer: a.answer(census)}}
+	r := &result.Result{Summary: result.Summary{Method: a.Method, Confidence: a.Confidence, Conditions: a.Conditions, Answer: a.answer(census)}}
 	a.warnOfFailures(&r.Summary, census)
 	table := a.table()
 	r.Tables = []result.Table{table, a.overview(census), a.shown()}
@@ -185,7 +187,7 @@ func (a *Atlas) answer(c Census) string {
 				likely++
 			}
 		}
-		text += fmt.Sprintf(" “%s” is more likely than not in %s of them.", p.Name, result.Count(likely))
+		text += fmt.Sprintf(" The probability of %s passes a half in %s of them.", result.Condition(a.Conditions, p.Name), result.Count(likely))
 	}
 	return text
 }

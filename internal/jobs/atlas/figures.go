@@ -193,8 +193,9 @@ func (s sheet) quantity(q Quantity) figure.Figure {
 }
 
 func (s sheet) probability(p Probability) figure.Figure {
-	scale := figure.Scale{Label: "probability of " + p.Name, Max: 1}
-	f := figure.Figure{Name: "map-" + p.Name, Title: "Probability of “" + p.Name + "”", Panels: []figure.Panel{s.panel("", p.Value, scale)}}
+	condition := result.Condition(s.Conditions, p.Name)
+	scale := figure.Scale{Label: "P(" + condition + ")", Max: 1}
+	f := figure.Figure{Name: "map-" + p.Name, Title: "Probability of " + condition, Panels: []figure.Panel{s.panel("", p.Value, scale)}}
 	if p.Prior != nil {
 		f.Panels[0].Title = "with the data"
 		f.Panels = append(f.Panels, s.panel("before the data", p.Prior, scale))

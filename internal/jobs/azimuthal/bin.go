@@ -118,7 +118,7 @@ func (b *bin) strikes(cosines ...cosine) []float64 {
 
 func (b *bin) strike(copies []cosine) result.Parameter {
 	d := stats.OfDraws(b.strikes(copies...), nil, stats.Axial, b.confidence)
-	p := result.Parameter{Mean: d.Mean, Std: d.Std, Median: d.Median, Interval: d.Interval, Unit: "deg", Period: 180}
+	p := result.Parameter{Mean: d.Mean, Std: d.Std, Median: d.Median, Interval: d.Interval, Unit: "degrees", Period: 180}
 	if !b.significant() {
 		// The copies gather about the fit even when that is all noise. So every strike is given as possible.
 		half := 90 * b.confidence

@@ -45,7 +45,7 @@ func (b *bin) illustrate(r *result.Result, copies []cosine) {
 		}
 	}
 	curves := figure.Panel{
-		X: figure.Axis{Label: "azimuth (deg)", Max: 180, Period: 180}, Y: figure.Axis{Label: fmt.Sprintf("reflectivity at %.3g° incidence", b.farAngle())},
+		X: figure.Axis{Label: "azimuth (degrees)", Max: 180, Period: 180}, Y: figure.Axis{Label: fmt.Sprintf("reflectivity at %.3g° incidence", b.farAngle())},
 		Lines: []figure.Line{
 			trace(figure.Line{Label: "bootstrap fits", Colour: figure.Sky, Thin: true}, copies[:50]...),
 			trace(figure.Line{Label: "best fit", Colour: figure.Red}, best),

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/fissure/fissure/internal/diag"
+	"github.com/fissure/fissure/internal/figure"
 	"github.com/fissure/fissure/internal/jobs/atlas"
 	"github.com/fissure/fissure/internal/jobs/data"
 	"github.com/fissure/fissure/internal/jobs/problem"
@@ -119,7 +120,7 @@ func (j *job) unit(column string) string {
 // Locate starts the atlas of a problem's groups, with their keys and places. Where the keys are not
 // coordinates, a group lies at the median of any coordinates that its rows have.
 func Locate(p *problem.Problem, groups []problem.Group) *atlas.Atlas {
-	a := &atlas.Atlas{Method: p.Study.Method, Confidence: p.Study.Confidence, CRS: p.Study.CRS}
+	a := &atlas.Atlas{Method: p.Study.Method, Confidence: p.Study.Confidence, CRS: p.Study.CRS, Conditions: summary.Conditions(p)}
 	// column gives each group the median of its rows, in the first table that has a value for it.
 	column := func(of func(*data.Measurements) []float64) []float64 {
 		var medians, values []float64
@@ -142,10 +143,14 @@ func Locate(p *problem.Problem, groups []problem.Group) *atlas.Atlas {
 	}
 	for k, name := range p.Study.Per {
 		c := result.Column{Name: name}
-		for _, g := range groups {
+		c.Numbers = column(func(m *data.Measurements) []float64 { return m.Keys[k].Values })
+		for i, g := range groups {
 			c.Text = append(c.Text, g.Key[k])
+			if v, ok := number(g.Key[k]); ok && g.Rows == nil && figure.Finite(v) {
+				c.Numbers[i] = v
+			}
 		}
-		if c.Numbers = column(func(m *data.Measurements) []float64 { return m.Keys[k].Values }); slices.ContainsFunc(c.Numbers, math.IsNaN) {
+		if slices.ContainsFunc(c.Numbers, math.IsNaN) {
 			c.Numbers = nil
 		}
 		a.Keys = append(a.Keys, c)

@@ -28,6 +28,7 @@ type job struct {
 	inner   plan.Builder
 	groups  []problem.Group
 	open    map[int64]bool
+	lost    []string // the statuses of the last groups, which have no rows
 	amend   func(*atlas.Atlas) []result.Table
 }
 
@@ -42,6 +43,8 @@ func Amended(p *problem.Problem, inner plan.Builder, amend func(*atlas.Atlas) []
 	if len(j.groups) == 0 {
 		return nil, p.Study.At("per").Errorf("per divides the rows of data, and the study has none; add data, or remove per")
 	}
+	lost, statuses := Lost(p, j.groups)
+	j.groups, j.lost = append(j.groups, lost...), statuses
 	var err error
 	if j.open, err = Opened(p, j.groups); err != nil {
 		return nil, err
@@ -55,6 +58,9 @@ func Amended(p *problem.Problem, inner plan.Builder, amend func(*atlas.Atlas) []
 
 // method plans one group. Its random numbers are keyed on its name, so they do not depend on the other groups.
 func (j *job) method(group int64) (plan.Method, error) {
+	if i := int(group) - (len(j.groups) - len(j.lost)); i >= 0 {
+		return nil, diag.Errorf("%s", j.lost[i])
+	}
 	p, err := j.problem.Select(j.groups[group])
 	if err != nil {
 		return nil, err
@@ -99,7 +105,8 @@ func Opened(p *problem.Problem, groups []problem.Group) (map[int64]bool, error) 
 	study, open := p.Study, map[int64]bool{}
 	var errs diag.List
 	for _, name := range study.Open {
-		i := slices.IndexFunc(groups, func(g problem.Group) bool { return matches(g, name) })
+		id := identity(strings.Split(name.Text, ","))
+		i := slices.IndexFunc(groups, func(g problem.Group) bool { return name.Text == label(g) || id == identity(g.Key) })
 		switch {
 		case i >= 0:
 			open[int64(i)] = true
@@ -123,16 +130,6 @@ func Opened(p *problem.Problem, groups []problem.Group) (map[int64]bool, error) 
 		errs.Addf(study.At("open"), "open names %s groups, and the limit is %d; name fewer, or narrow the data with where", result.Count(len(open)), mostOpen)
 	}
 	return open, errs.Err()
-}
-
-// matches reports whether the user's text names a group. Numbers count by value.
-func matches(g problem.Group, name config.Scalar) bool {
-	return name.Text == label(g) || slices.EqualFunc(strings.Split(name.Text, ","), g.Key, func(a, b string) bool {
-		a = strings.TrimSpace(a)
-		x, errX := strconv.ParseFloat(a, 64)
-		y, errY := strconv.ParseFloat(b, 64)
-		return a == b || errX == nil && errY == nil && x == y
-	})
 }
 
 // An outcome is what is kept of one group: a few hundred bytes, unless it is open.

@@ -79,6 +79,14 @@ func TestAGroupWithTooLittleDataGetsItsReasonAndTheOthersGoOn(t *testing.T) {
 	}
 }
 
+func TestAGroupWhoseRowsAreAllSkippedIsListed(t *testing.T) {
+	text := strings.Replace(study, "[well]", "[x, y]", 1)
+	table := studytest.Run(t, gridded, studytest.Problem(t, text, "t.csv", wells+"D,70,80,-5\nE,10.0,20,-5\n"+strings.Repeat("C,10,50,4000\n", 20))).Table("groups")
+	if status := table.Column("status").Text; len(status) != 4 || !strings.Contains(status[3], "skipped, as on line 6") || table.Column("x").Numbers[3] != 70 {
+		t.Errorf("got %q", status)
+	}
+}
+
 func TestMistakesOfTheWholeStudyAreRefusedAtOnce(t *testing.T) {
 	for text, want := range map[string]string{
 		study + "open: [c]":                         `did you mean "C"`,

@@ -71,7 +71,7 @@ func answer(marginals []*marginal, s *result.Summary, withData bool, sets int) s
 		sentences = append(sentences, "The data do not constrain "+List(loose, "or")+".")
 	}
 	for _, p := range s.Probabilities[:min(len(s.Probabilities), 3)] {
-		sentences = append(sentences, fmt.Sprintf("The probability of “%s” is %s.", p.Name, chance(p.Value)))
+		sentences = append(sentences, fmt.Sprintf("The probability of %s is %s.", result.Condition(s.Conditions, p.Name), chance(p.Value)))
 	}
 	if sentences == nil {
 		return "The study has no free parameter, so the result is the fit of one model."
@@ -122,12 +122,9 @@ func (m *marginal) estimate(prefix *string) string {
 	case p.Has(result.RivalPeaks):
 		caution = ", with a rival solution elsewhere"
 	case p.Has(result.LowerBound):
-		caution = ", or lower: the range searched ends there"
-		if m.floor() == 0 && m.set() != "" && m.Period == 0 {
-			caution = ", and it may be zero"
-		}
+		caution = m.beyond(result.LowerBound, "lower")
 	case p.Has(result.UpperBound):
-		caution = ", or higher: the range searched ends there"
+		caution = m.beyond(result.UpperBound, "higher")
 	case p.Has(result.Coarse):
 		caution = ", as far as the grid can tell"
 	}
@@ -136,10 +133,11 @@ func (m *marginal) estimate(prefix *string) string {
 	return text
 }
 
-// floor is the low end of the range.
-func (m *marginal) floor() float64 {
-	if m.Low == m.High {
-		return m.Values[0]
+// beyond says what pressing on a bound means.
+func (m *marginal) beyond(f result.Flag, direction string) string {
+	end := result.WithUnit(result.Number(m.bound(f)), m.Unit)
+	if m.limit(m.bound(f)) {
+		return ", and it may be " + end
 	}
-	return m.Low
+	return ", or " + direction + ", since the range ends at " + end
 }

@@ -107,6 +107,9 @@ func newJoint(p Pair, a, b *marginal, x, y window, confidence, threshold float64
 	if !coarse {
 		f = f.smoothed(b).transposed().smoothed(a).transposed()
 	}
+	if slices.Min(f.z) > 0.6*slices.Max(f.z) {
+		return j // so flat that any region would do, and noise would choose it
+	}
 	areas := f.areas()
 	masses := make([]float64, len(areas))
 	for k, area := range areas {

@@ -68,7 +68,7 @@ func (p profile) gain() float64 {
 // judge returns the flags that a parameter's posterior earns.
 func (m *marginal) judge() []result.Flag {
 	n := len(m.Values)
-	if m.Derived || n < 2 {
+	if m.Derived || n < 2 || m.stats.Has(result.Unconstrained) {
 		return nil
 	}
 	p := m.profile()
@@ -85,7 +85,7 @@ func (m *marginal) judge() []result.Flag {
 	var flags []result.Flag
 	if peaks := p.peaks(!open); len(peaks) > 1 {
 		m.peaks, flags = peaks, append(flags, result.RivalPeaks)
-	} else if low && high {
+	} else if turn := stats.Period(m.Period).Width(m.stats.Interval); low && high || !open && turn > 0.75*m.confidence*m.Period {
 		return []result.Flag{result.Unconstrained}
 	}
 	if low {
@@ -174,10 +174,10 @@ func warn(s *result.Summary, marginals []*marginal) {
 		s.Warn("%s has rival peaks, near %s. %s", m.Name, m.listPeaks("and"), cause)
 	}
 	for _, m := range found[result.LowerBound] {
-		m.warnOfBound(s, "lower", m.Values[0], m.Low)
+		m.warnOfBound(s, "lower", m.bound(result.LowerBound))
 	}
 	for _, m := range found[result.UpperBound] {
-		m.warnOfBound(s, "upper", m.Values[len(m.Values)-1], m.High)
+		m.warnOfBound(s, "upper", m.bound(result.UpperBound))
 	}
 	if coarse := found[result.Coarse]; coarse != nil {
 		s.Warn("The grid is too coarse for %s: the posterior is narrower than a step. Intervals then reflect the step, and those "+
@@ -188,12 +188,40 @@ func warn(s *result.Summary, marginals []*marginal) {
 	}
 }
 
-func (m *marginal) warnOfBound(s *result.Summary, side string, end, bound float64) {
-	if m.Binned && m.Low != m.High && figure.Finite(bound) {
-		end = bound
+// bound returns the end of the range that a flag speaks of.
+func (m *marginal) bound(f result.Flag) float64 {
+	end, stated := m.Values[0], m.Low
+	if f == result.UpperBound {
+		end, stated = m.Values[len(m.Values)-1], m.High
 	}
-	s.Warn("The posterior of %s presses on the %s bound of its range, %s. Unless that is a physical limit, widen the range.",
-		m.Name, side, result.WithUnit(result.Number(end), m.Unit))
+	if m.Binned && m.Low != m.High && figure.Finite(stated) {
+		return stated
+	}
+	return end
+}
+
+// limit reports whether no rock lies beyond a value of a set's parameter.
+func (m *marginal) limit(v float64) bool {
+	switch strings.TrimPrefix(m.Name, m.set()+".") {
+	case "fluid":
+		return v == 0 || v == 1
+	case "dip":
+		return v == 90
+	case "density", "normal", "tangential", "zn_zt":
+		return v == 0
+	}
+	return false
+}
+
+func (m *marginal) warnOfBound(s *result.Summary, side string, end float64) {
+	advice := "Unless that is a physical limit, widen the range."
+	if m.limit(end) {
+		if !strings.HasSuffix(m.Name, ".density") {
+			return // dry, liquid-filled and vertical cracks are ordinary answers
+		}
+		advice = "The data allow the set to be absent."
+	}
+	s.Warn("The posterior of %s presses on the %s bound of its range, %s. %s", m.Name, side, result.WithUnit(result.Number(end), m.Unit), advice)
 }
 
 func (m *marginal) listPeaks(conjunction string) string {

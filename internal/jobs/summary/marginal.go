@@ -22,17 +22,18 @@ type marginal struct {
 	line
 	density []float64 // at the nodes, along the line
 	// curve is the density along fine, which has nodes between those of a grid.
-	fine  line
-	curve []float64
-	width float64 // of the highest peak, in steps; +Inf unless the axis is a grid
-	stats result.Parameter
-	peaks []peak // if there are rivals, the most probable first
+	fine       line
+	curve      []float64
+	width      float64 // of the highest peak, in steps; +Inf unless the axis is a grid
+	stats      result.Parameter
+	confidence float64
+	peaks      []peak // if there are rivals, the most probable first
 }
 
 func newMarginal(a Axis, confidence float64) *marginal {
 	a.Probability = slices.Clone(a.Probability)
 	stats.Normalize(a.Probability)
-	m := &marginal{Axis: a, line: newLine(a.Values, a.Period), width: math.Inf(1)}
+	m := &marginal{Axis: a, line: newLine(a.Values, a.Period), width: math.Inf(1), confidence: confidence}
 	m.density = m.widths()
 	for i, p := range a.Probability {
 		m.density[i] = p / m.density[i]

@@ -17,7 +17,7 @@ import (
 func New(p *problem.Problem, post Posterior, detail plan.Detail) (*result.Result, error) {
 	r := &result.Result{Summary: result.Summary{
 		Name: p.Study.Name, Method: post.Method, Confidence: p.Study.Confidence,
-		Models: post.Models, Rejected: post.Rejected, Probabilities: post.Probabilities,
+		Models: post.Models, Rejected: post.Rejected, Probabilities: post.Probabilities, Conditions: Conditions(p),
 	}}
 	s := &r.Summary
 	var fit *problem.Description
@@ -83,6 +83,14 @@ func New(p *problem.Problem, post Posterior, detail plan.Detail) (*result.Result
 		r.Tables = append(r.Tables, Predictions(p, fit.Predictions))
 	}
 	return r, nil
+}
+
+// Conditions returns the study's conditions as the user wrote them.
+func Conditions(p *problem.Problem) (all result.Named[string]) {
+	for _, c := range p.Study.Probabilities {
+		all.Set(c.Name, strings.Join(strings.Fields(c.Value), " "))
+	}
+	return all
 }
 
 // ByChance reports whether warnings say that some data are fitted no better than chance.
