@@ -44,6 +44,10 @@ func check(ctx context.Context, path string, stdout io.Writer) error {
 	w := tabwriter.NewWriter(stdout, 0, 0, 2, ' ', 0)
 	fmt.Fprintf(w, "Study: %s\n", printable(job.Name()))
 	printParameters(w, p.Parameters)
+	if p.Rock != nil && len(p.Rock.Notes) > 0 {
+		fmt.Fprintln(w, "\nWell log:")
+		printNotes(w, p.Rock.Notes)
+	}
 	for _, table := range p.Tables {
 		printTable(w, table.Data())
 	}
@@ -77,14 +81,18 @@ func printTable(w io.Writer, m *data.Measurements) {
 		fmt.Fprintf(w, "; left out by where: %s", result.Count(m.Filtered))
 	}
 	fmt.Fprintln(w)
-	for _, note := range m.Notes {
-		fmt.Fprintf(w, "  %s\n", printable(note))
-	}
+	printNotes(w, m.Notes)
 	const listed = 20
 	for _, skip := range m.Skipped[:min(listed, len(m.Skipped))] {
 		fmt.Fprintf(w, "  skipped line %d: %s\n", skip.Line, printable(skip.Reason))
 	}
 	if more := len(m.Skipped) - listed; more > 0 {
 		fmt.Fprintf(w, "  skipped %s more\n", result.Count(more))
+	}
+}
+
+func printNotes(w io.Writer, notes []string) {
+	for _, note := range notes {
+		fmt.Fprintf(w, "  %s\n", printable(note))
 	}
 }
