@@ -56,22 +56,20 @@ type Counter struct {
 	tally   *Tally
 	machine *lanes.Machine
 	in      [][]float64
-	out     [][]float64 // the deviations, then the places
-	coarse  [][]uint8   // by quantity, the bins of the draws whose pairs are still to count
+	out     [][]float64        // the deviations, then the places
+	coarse  [][]uint8          // by quantity, the bins of the draws whose pairs are still to count
+	fine    [][fineBins]uint16 // and their counts, which stay in the cache at this size
 	waiting int
 }
 
 // NewCounter returns a counter of no draws.
 func (l Layout) NewCounter() *Counter {
 	q, g := len(l.Bins), lanes.NewGraph()
-	c := &Counter{layout: l, tally: l.New(), in: make([][]float64, q), out: lanes.NewColumns(2 * q)}
-	traced, room := make([]lanes.V, 2*q), lanes.Width
-	if len(l.Pairs) > 0 {
-		room = block
-	}
+	c := &Counter{layout: l, tally: l.New(), in: make([][]float64, q), out: lanes.NewColumns(2 * q), fine: make([][fineBins]uint16, q)}
+	traced := make([]lanes.V, 2*q)
 	for i, b := range l.Bins {
 		traced[i], traced[q+i] = b.trace(g.Input())
-		c.coarse = append(c.coarse, make([]uint8, room))
+		c.coarse = append(c.coarse, make([]uint8, block))
 	}
 	c.machine = g.Compile(traced...).NewMachine()
 	return c
@@ -83,8 +81,8 @@ func (c *Counter) Count(columns [][]float64, n int) {
 	t.Count += int64(n)
 	for first := 0; first < n && q > 0; first += lanes.Width {
 		size := min(lanes.Width, n-first)
-		if c.waiting+size > len(c.coarse[0]) {
-			c.countPairs()
+		if c.waiting+size > block {
+			c.flush()
 		}
 		for i := range c.in {
 			c.in[i] = columns[i][first : first+size]
@@ -93,7 +91,7 @@ func (c *Counter) Count(columns [][]float64, n int) {
 		for i, deviations := range c.out[:q] {
 			t.Sums[i] += lanes.Sum(deviations[:size])
 			t.Squares[i] += lanes.Dot(deviations[:size], deviations[:size])
-			countFine((*[fineBins]int64)(t.Fine[i*fineBins:]), c.coarse[i][c.waiting:], c.out[q+i][:size])
+			countFine(&c.fine[i], c.coarse[i][c.waiting:], c.out[q+i][:size])
 		}
 		for k, pair := range c.layout.Pairs {
 			t.Products[k] += lanes.Dot(c.out[pair[0]][:size], c.out[pair[1]][:size])
@@ -102,7 +100,7 @@ func (c *Counter) Count(columns [][]float64, n int) {
 	}
 }
 
-func countFine(counts *[fineBins]int64, coarse []uint8, places []float64) {
+func countFine(counts *[fineBins]uint16, coarse []uint8, places []float64) {
 	coarse = coarse[:len(places)]
 	for i, place := range places {
 		bin := uint(int(place)) % fineBins
@@ -111,7 +109,8 @@ func countFine(counts *[fineBins]int64, coarse []uint8, places []float64) {
 	}
 }
 
-func (c *Counter) countPairs() {
+// flush counts the pairs of the waiting draws, and adds all to the tally.
+func (c *Counter) flush() {
 	const cells = coarseBins * coarseBins
 	for k, pair := range c.layout.Pairs {
 		var counts [cells]uint16
@@ -138,11 +137,17 @@ func (c *Counter) countPairs() {
 			joint[i] += int64(counts[i])
 		}
 	}
+	for i := range c.fine {
+		for bin, count := range &c.fine[i] {
+			c.tally.Fine[i*fineBins+bin] += int64(count)
+		}
+	}
+	clear(c.fine)
 	c.waiting = 0
 }
 
 // Tally returns all that has been counted.
 func (c *Counter) Tally() *Tally {
-	c.countPairs()
+	c.flush()
 	return c.tally
 }
