@@ -326,7 +326,7 @@ func (r *forwardRun) Result() (*result.Result, error) {
 	}
 	if r.detail == plan.Full && len(draws) > 0 {
 		answer.Tables = append(answer.Tables, drawTable(names(r.quantities), draws, listed))
-		answer.Figures = append(answer.Figures, exceedance(d.Axes)...)
+		answer.Figures = append(answer.Figures, exceedance(p, d.Axes)...)
 	}
 	return answer, nil
 }

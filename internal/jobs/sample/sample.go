@@ -39,7 +39,10 @@ func Quantities(p *problem.Problem) []tally.Quantity {
 		}
 	}
 	for _, q := range p.Derived {
-		all = append(all, tally.Quantity{Name: q.Name, Unit: q.Unit, Period: stats.Period(q.Period), Derived: true, Grain: grain})
+		// Without data, the curves of a log are inputs, whose pairs would crowd out those that were asked for.
+		_, asked := p.Study.Derive.Get(q.Name)
+		aside := !asked && len(p.Study.Derive) > 0 && len(p.Tables) == 0
+		all = append(all, tally.Quantity{Name: q.Name, Unit: q.Unit, Period: stats.Period(q.Period), Derived: true, Grain: grain, Aside: aside})
 	}
 	return all
 }
@@ -111,13 +114,13 @@ func names(quantities []tally.Quantity) []string {
 }
 
 // exceedance draws, for each derived quantity, the probability that it passes a value.
-func exceedance(axes []summary.Axis) []figure.Figure {
+func exceedance(p *problem.Problem, axes []summary.Axis) []figure.Figure {
 	f := figure.Figure{
 		Name: "exceedance", Title: "Exceedance probabilities",
 		Caption: "The probability that each derived quantity is greater than the value on the axis.",
 	}
 	for _, a := range axes {
-		if !a.Derived || a.Period > 0 || len(a.Values) < 2 {
+		if _, asked := p.Study.Derive.Get(a.Name); !asked || a.Period > 0 || len(a.Values) < 2 {
 			continue
 		}
 		mass := slices.Clone(a.Probability)

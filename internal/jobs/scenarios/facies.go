@@ -28,6 +28,12 @@ type attribute struct {
 	grains []int       // likewise
 }
 
+// draws returns rocks of one scenario, the same each time.
+func (c comparison) draws(scenario int) [][]float64 {
+	p := c.problems[scenario]
+	return sample.Draws(p, random.New(p.Seed, "confusion", int64(scenario)), comparedDraws)
+}
+
 // attributes draws the study's derived quantities or, if it has none, whatever the scenarios share.
 func (c comparison) attributes() (shared []attribute) {
 	for _, q := range sample.Quantities(c.problems[0]) {
@@ -37,7 +43,7 @@ func (c comparison) attributes() (shared []attribute) {
 		}
 	}
 	for s, p := range c.problems {
-		draws := sample.Draws(p, random.New(p.Seed, "confusion", int64(s)), comparedDraws)
+		draws := c.draws(s)
 		for i, q := range sample.Quantities(p) {
 			if k := slices.IndexFunc(shared, func(a attribute) bool { return a.Name == q.Name }); k >= 0 && len(draws[i]) >= 100 {
 				shared[k].draws, shared[k].grains = append(shared[k].draws, draws[i]), append(shared[k].grains, q.Grain)
@@ -71,7 +77,7 @@ func (c comparison) tellApart(r *result.Result) error {
 	r.Summary.Answer = c.verdict(all[0])
 	if c.detail == plan.Full {
 		r.Tables = append(r.Tables, c.confusionTables(all)...)
-		r.Figures = slices.Concat(joints(c.names, attributes, r.Summary.Confidence), r.Figures, []figure.Figure{c.confusionFigure(all)})
+		r.Figures = slices.Concat(c.joints(attributes, r.Summary.Confidence), r.Figures, []figure.Figure{c.confusionFigure(all)})
 	}
 	return r.Summary.Add("confusion", all)
 }

@@ -1,6 +1,7 @@
 package scenarios
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -82,7 +83,7 @@ func densities(name string, first result.Parameter, names []string, results []re
 const mostDrawn = 6
 
 // joints draws the scenarios' joint distributions over one another, for each pair of attributes.
-func joints(names []string, attributes []attribute, confidence float64) []figure.Figure {
+func (c comparison) joints(attributes []attribute, confidence float64) []figure.Figure {
 	attributes = attributes[:min(len(attributes), mostDrawn)]
 	side := len(attributes) - 1
 	if side < 1 {
@@ -95,11 +96,16 @@ func joints(names []string, attributes []attribute, confidence float64) []figure
 	for i := range f.Panels {
 		f.Panels[i].Frame = figure.Blank
 	}
+	curves := 0
 	quantities, axes := make([]tally.Quantity, len(attributes)), make([]figure.Axis, len(attributes))
 	for i, a := range attributes {
 		quantities[i], axes[i] = a.Quantity, span(a)
 	}
-	for s, name := range names {
+	for s, name := range c.names {
+		var along []float64 // the one free parameter, if all the draws lie on a curve
+		if q := c.problems[s].Parameters; len(q) == 1 && !q[0].Row {
+			along = c.draws(s)[0]
+		}
 		draws := make([][]float64, len(attributes))
 		for i, a := range attributes {
 			draws[i], quantities[i].Grain = a.draws[s], a.grains[s]
@@ -109,11 +115,19 @@ func joints(names []string, attributes []attribute, confidence float64) []figure
 			for a := range b {
 				panel, x, y := &f.Panels[(b-1)*side+a], d.Axes[a].Exact, d.Axes[b].Exact
 				panel.Frame, panel.X, panel.Y = figure.Plot, axes[a], axes[b]
+				if along != nil {
+					panel.Lines = append(panel.Lines, curve(along, draws[a], draws[b], figure.Line{Label: name, Colour: colour}))
+					continue
+				}
 				panel.Points = append(panel.Points, figure.Points{Label: name, X: []float64{x.Mean}, Y: []float64{y.Mean}, Colour: colour})
 				if len(d.Axes[a].Values) == 1 || len(d.Axes[b].Values) == 1 { // no area, so draw the interval
 					panel.Lines = append(panel.Lines, figure.Line{X: x.Interval[:], Y: y.Interval[:], Colour: colour})
 				}
 			}
+		}
+		if along != nil {
+			curves++
+			continue
 		}
 		for _, pair := range d.Pairs {
 			panel := &f.Panels[(pair.B-1)*side+pair.A]
@@ -133,7 +147,23 @@ func joints(names []string, attributes []attribute, confidence float64) []figure
 			}
 		}
 	}
+	if curves == len(c.names) {
+		f.Caption = "Each scenario has one free parameter, and its rocks lie along its curve."
+	}
 	return []figure.Figure{f}
+}
+
+// curve joins some of the draws, in the order of the parameter that they follow from.
+func curve(parameter, x, y []float64, line figure.Line) figure.Line {
+	order := make([]int, min(len(parameter), 1000))
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortFunc(order, func(a, b int) int { return cmp.Compare(parameter[a], parameter[b]) })
+	for _, i := range order {
+		line.X, line.Y = append(line.X, x[i]), append(line.Y, y[i])
+	}
+	return line
 }
 
 // span is an axis that shows nearly all of an attribute in every scenario.

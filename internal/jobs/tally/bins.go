@@ -29,6 +29,8 @@ type Quantity struct {
 	// Grain, if not zero, is the number of measured values on which the draws rest, as the samples of
 	// a well log are. However many the draws, they show no finer detail than so few can.
 	Grain int
+	// Aside leaves the quantity out of joint histograms. It still has its correlations.
+	Aside bool
 }
 
 // A Layout says how draws are counted.
@@ -36,7 +38,9 @@ type Layout struct {
 	Bins []Bins // by quantity
 	// Pairs are those whose products and joint histogram are kept, each with the lower index first.
 	Pairs [][2]int
-	// Independent are the pairs that need no counting, since they are the products of their marginals.
+	// Correlated are those whose products alone are kept.
+	Correlated [][2]int
+	// Independent are the pairs that need no counting, since they are the products of their priors.
 	Independent [][2]int
 }
 
@@ -61,9 +65,11 @@ func NewLayout(quantities []Quantity, draws [][]float64, confidence float64, pai
 		l.Bins = append(l.Bins, choose(q, draws[i], confidence))
 	}
 	for b := len(quantities) - 1; b >= 0 && pairs != nil; b-- { // derived quantities first
-		for a := b - 1; a >= 0 && len(l.Pairs)+len(l.Independent) < mostPairs; a-- {
+		for a := b - 1; a >= 0; a-- {
 			switch {
 			case l.Bins[a].constant() || l.Bins[b].constant():
+			case quantities[a].Aside || quantities[b].Aside || len(l.Pairs)+len(l.Independent) == mostPairs:
+				l.Correlated = append(l.Correlated, [2]int{a, b})
 			case pairs(a, b):
 				l.Independent = append(l.Independent, [2]int{a, b})
 			default:
@@ -77,9 +83,12 @@ func NewLayout(quantities []Quantity, draws [][]float64, confidence float64, pai
 // Dependent is the argument of NewLayout that counts every pair.
 func Dependent(a, b int) bool { return false }
 
+// multiplied lists the pairs whose products are kept.
+func (l Layout) multiplied() [][2]int { return slices.Concat(l.Pairs, l.Correlated) }
+
 // Suits reports whether the layout is one for so many quantities.
 func (l Layout) Suits(quantities int) bool {
-	return len(l.Bins) == quantities && !slices.ContainsFunc(slices.Concat(l.Pairs, l.Independent), func(p [2]int) bool {
+	return len(l.Bins) == quantities && !slices.ContainsFunc(slices.Concat(l.Pairs, l.Correlated, l.Independent), func(p [2]int) bool {
 		return p[0] < 0 || p[0] >= p[1] || p[1] >= quantities
 	})
 }

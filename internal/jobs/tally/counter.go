@@ -21,7 +21,7 @@ func (l Layout) New() *Tally {
 	q, p := len(l.Bins), len(l.Pairs)
 	return &Tally{
 		Fine: make([]int64, q*fineBins), Joint: make([]int64, p*coarseBins*coarseBins),
-		Sums: make([]float64, q), Squares: make([]float64, q), Products: make([]float64, p),
+		Sums: make([]float64, q), Squares: make([]float64, q), Products: make([]float64, p+len(l.Correlated)),
 	}
 }
 
@@ -52,20 +52,21 @@ const block = 1 << 15
 
 // A Counter counts draws, on one goroutine.
 type Counter struct {
-	layout  Layout
-	tally   *Tally
-	machine *lanes.Machine
-	in      [][]float64
-	out     [][]float64        // the deviations, then the places
-	coarse  [][]uint8          // by quantity, the bins of the draws whose pairs are still to count
-	fine    [][fineBins]uint16 // and their counts, which stay in the cache at this size
-	waiting int
+	layout     Layout
+	multiplied [][2]int
+	tally      *Tally
+	machine    *lanes.Machine
+	in         [][]float64
+	out        [][]float64        // the deviations, then the places
+	coarse     [][]uint8          // by quantity, the bins of the draws whose pairs are still to count
+	fine       [][fineBins]uint16 // and their counts, which stay in the cache at this size
+	waiting    int
 }
 
 // NewCounter returns a counter of no draws.
 func (l Layout) NewCounter() *Counter {
 	q, g := len(l.Bins), lanes.NewGraph()
-	c := &Counter{layout: l, tally: l.New(), in: make([][]float64, q), out: lanes.NewColumns(2 * q), fine: make([][fineBins]uint16, q)}
+	c := &Counter{layout: l, multiplied: l.multiplied(), tally: l.New(), in: make([][]float64, q), out: lanes.NewColumns(2 * q), fine: make([][fineBins]uint16, q)}
 	traced := make([]lanes.V, 2*q)
 	for i, b := range l.Bins {
 		traced[i], traced[q+i] = b.trace(g.Input())
@@ -93,7 +94,7 @@ func (c *Counter) Count(columns [][]float64, n int) {
 			t.Squares[i] += lanes.Dot(deviations[:size], deviations[:size])
 			countFine(&c.fine[i], c.coarse[i][c.waiting:], c.out[q+i][:size])
 		}
-		for k, pair := range c.layout.Pairs {
+		for k, pair := range c.multiplied {
 			t.Products[k] += lanes.Dot(c.out[pair[0]][:size], c.out[pair[1]][:size])
 		}
 		c.waiting += size

@@ -15,7 +15,7 @@ import (
 type Distribution struct {
 	Axes  []summary.Axis
 	Pairs []summary.Pair
-	// Correlation is Pearson's, by quantity twice. It is 0 with a constant, and NaN for a pair that was not kept.
+	// Correlation is Pearson's, by quantity twice. It is 0 with a constant.
 	Correlation [][]float64
 }
 
@@ -68,40 +68,43 @@ func (l Layout) Distribution(quantities []Quantity, t *Tally, confidence float64
 		}
 		d.Axes = append(d.Axes, a)
 
-		row := make([]float64, len(quantities))
-		for j := range row {
-			if !b.constant() && !l.Bins[j].constant() {
-				row[j] = math.NaN()
-			}
-		}
-		row[i] = 1
-		d.Correlation = append(d.Correlation, row)
+		d.Correlation = append(d.Correlation, make([]float64, len(quantities)))
+		d.Correlation[i][i] = 1
 	}
-	add := func(a, b int, probability []float64, r float64) {
+	for k, pair := range l.multiplied() {
+		if a, b := pair[0], pair[1]; spread[a] > 0 && spread[b] > 0 {
+			r := min(max((t.Products[k]/n-t.Sums[a]/n*t.Sums[b]/n)/spread[a]/spread[b], -1), 1)
+			d.Correlation[a][b], d.Correlation[b][a] = r, r
+		}
+	}
+	add := func(a, b int, probability []float64) {
 		x, y := l.Bins[a].centres(coarseBins), l.Bins[b].centres(coarseBins)
 		d.Pairs = append(d.Pairs, summary.Pair{A: a, B: b, X: x, Y: y, Probability: probability})
-		d.Correlation[a][b], d.Correlation[b][a] = r, r
 	}
 	const cells = coarseBins * coarseBins
 	for k, pair := range l.Pairs {
-		a, b, r := pair[0], pair[1], 0.0
-		h := histogram{make([]float64, cells), coarseBins, l.Bins[a].closed(), l.Bins[b].closed(), max(quantities[a].Grain, quantities[b].Grain)}
+		a, b := pair[0], pair[1]
+		h := histogram{make([]float64, cells), coarseBins, l.Bins[a].closed(), l.Bins[b].closed(), quantities[b].Grain}
 		for i, count := range t.Joint[k*cells:][:cells] {
 			h.counts[i] = float64(count)
 		}
-		if spread[a] > 0 && spread[b] > 0 {
-			r = min(max((t.Products[k]/n-t.Sums[a]/n*t.Sums[b]/n)/spread[a]/spread[b], -1), 1)
+		if h.grain > 0 && quantities[a].Grain == 0 { // a has all the detail it needs, and perhaps sharp ends
+			for row := range slices.Chunk(h.counts, coarseBins) {
+				copy(row, histogram{counts: row, width: coarseBins, closedAlong: h.closedAlong, grain: h.grain}.smooth())
+			}
+			h.grain = 0
 		}
-		add(a, b, h.smooth(), r)
+		add(a, b, h.smooth())
 	}
 	for _, pair := range l.Independent {
-		product, second := make([]float64, 0, cells), t.marginal(pair[1], coarseBins)
-		for _, x := range t.marginal(pair[0], coarseBins) {
+		a, b := pair[0], pair[1]
+		product, second := make([]float64, 0, cells), l.Bins[b].masses(quantities[b], coarseBins)
+		for _, x := range l.Bins[a].masses(quantities[a], coarseBins) {
 			for _, y := range second {
 				product = append(product, x*y)
 			}
 		}
-		add(pair[0], pair[1], product, 0)
+		add(a, b, product)
 	}
 	slices.SortFunc(d.Pairs, func(p, q summary.Pair) int { return cmp.Or(p.A-q.A, p.B-q.B) })
 	return d
@@ -134,7 +137,7 @@ func (b Bins) masses(q Quantity, n int) []float64 {
 
 // AddCorrelations gives a result the correlations: as the section "correlations", a table and a figure.
 func (d Distribution) AddCorrelations(r *result.Result) error {
-	if len(d.Pairs) == 0 {
+	if len(d.Axes) < 2 {
 		return nil
 	}
 	var (
@@ -148,9 +151,7 @@ func (d Distribution) AddCorrelations(r *result.Result) error {
 	for i, row := range d.Correlation {
 		var known result.Named[float64]
 		for j, r := range row {
-			if !math.IsNaN(r) {
-				known.Set(names[j], r)
-			}
+			known.Set(names[j], r)
 		}
 		section.Set(names[i], known)
 		table.Columns = append(table.Columns, result.Column{Name: names[i], Numbers: row})

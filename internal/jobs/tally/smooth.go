@@ -132,6 +132,9 @@ func (h histogram) melt() []float64 {
 			})
 		}
 	}
+	if width == 1 {
+		return along
+	}
 	for j := range width {
 		spread(1, float64(j), share*stdY*math.Sqrt(1-r*r), width, func(to int, part float64) {
 			for i := range rows {

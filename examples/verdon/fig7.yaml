@@ -1,0 +1,27 @@
+# The same fan, with the fractures turned by 30 degrees
+version: 1
+name: Verdon fig. 7, rays 30 degrees from the fracture normal
+rock:
+  host:
+    vp: 4500
+    vs: 2600
+    rho: 2500
+    epsilon: 0.1
+    gamma: {from: -0.1, to: 0.2, count: 21}
+    delta: {from: -0.1, to: 0.3, count: 21}
+  fractures:
+    cracks:
+      model: penny
+      strike: {from: 0, to: 175, step: 5}
+      density: {from: 0, to: 0.15, count: 21}
+truth: {host.gamma: 0.04, host.delta: 0.1, cracks.strike: 90, cracks.density: 0.08}
+data:
+  - kind: splitting
+    file: rays.csv
+    where: ["survey == fan"]
+    # The paper's noise is uniform within 10 degrees and 0.3%. Errors are standard deviations.
+    errors: {fast: 5.774, dvs: 0.1732}
+    scatter: uniform
+method: grid
+refine: 3
+contours: f-test
