@@ -64,6 +64,9 @@ func New(p *problem.Problem, _ plan.Detail) (plan.Method, error) {
 		}
 		return nil, at.Errorf("prior, conditioning and map belong to a Bayesian map, which needs method: sample, per, a free parameter, and one table of attributes with stated errors, and has no realizations or scenarios")
 	}
+	if s.Contours == "f-test" {
+		return nil, s.At("contours").Errorf("a Bayesian map has no F-test; remove contours")
+	}
 	if s.Samples > maxSamples {
 		return nil, s.At("samples").Errorf("samples is %d; the limit for the theory of a map is 1e9, and 1e6 is usually plenty", s.Samples)
 	}

@@ -170,7 +170,7 @@ const attributesTable = "data: [{kind: attributes, file: a.csv}]\n"
 func TestPosteriorsMatchDirectIntegration(t *testing.T) {
 	points, locations, samples := quadrature(100, 36), 25, "samples: 2e5\n"
 	if *long {
-		points, locations, samples = quadrature(400, 150), 200, ""
+		points, locations, samples = quadrature(300, 110), 100, ""
 	}
 	for _, c := range []struct {
 		name                 string

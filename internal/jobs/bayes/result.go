@@ -1,6 +1,7 @@
 package bayes
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"math"
@@ -167,6 +168,12 @@ func (r *reduction) note(t Theory) result.Note {
 	return result.Note{Title: "Bayesian integration", Paragraphs: []string{text}}
 }
 
+// labels name the attributes whose columns' names say too little on an axis.
+var labels = map[string]string{
+	"near": "reflectivity of the near stack", "far": "reflectivity of the far stack", "near_minus_far": "near less far reflectivity",
+	"azimuthal": "range of reflectivity over azimuth", "poisson": "Poisson's ratio",
+}
+
 // figure shows each attribute against the mapped parameter: in the theory, and as measured.
 func (t *theory) figure(records []float64) figure.Figure {
 	parameter := t.p.Parameters[t.target]
@@ -196,7 +203,7 @@ func (t *theory) figure(records []float64) figure.Figure {
 				}
 			}
 			panel := figure.Panel{
-				X: figure.Axis{Label: figure.Label(parameter.Name, parameter.Unit)}, Y: figure.Axis{Label: figure.Label(o.Name, o.Unit)},
+				X: figure.Axis{Label: figure.Label(parameter.Name, parameter.Unit)}, Y: figure.Axis{Label: figure.Label(cmp.Or(labels[o.Name], o.Name), o.Unit)},
 				Bands: []figure.Band{band}, Lines: []figure.Line{line}, Points: []figure.Points{inside},
 			}
 			if stray.X != nil {

@@ -180,14 +180,17 @@ func pack(m mat.Matrix, triangle []float64) {
 	}
 }
 
-// widest bounds the greatest eigenvalue of a covariance, given as a lower triangle, by Gershgorin's circles.
-func widest(k int, triangle []float64) (variance float64) {
+// widest bounds the greatest eigenvalue of a covariance, given as a lower triangle, by the mean of the
+// eigenvalues and √(k - 1) of their standard deviations. It is exact for one or two dimensions.
+func widest(k int, triangle []float64) float64 {
+	var mean, square float64
 	for a := range k {
-		var sum float64
-		for b := range k {
-			sum += math.Abs(triangle[pairs(max(a, b))+min(a, b)])
+		row := triangle[pairs(a):pairs(a+1)]
+		mean, square = mean+row[a], square+row[a]*row[a]
+		for _, v := range row[:a] {
+			square += 2 * v * v
 		}
-		variance = max(variance, sum)
 	}
-	return variance
+	n := float64(k)
+	return mean/n + math.Sqrt(max(square/n-mean*mean/(n*n), 0)*(n-1))
 }

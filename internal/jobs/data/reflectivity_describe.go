@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/fissure/fissure/internal/figure"
 	"github.com/fissure/fissure/internal/jobs/rock"
@@ -146,7 +147,7 @@ func (t *reflectivity) Describe(r *rock.Rock, predicted [][]float64) ([]figure.F
 			}
 		}
 		panel := figure.Panel{
-			Title: fmt.Sprintf("%.0f° to %.0f°", from, to), Points: []figure.Points{points},
+			Title: strings.Join(slices.Compact([]string{fmt.Sprintf("%.0f°", from), fmt.Sprintf("%.0f°", to)}), " to "), Points: []figure.Points{points},
 			X: figure.Axis{Label: "azimuth (degrees)", Max: 180}, Y: figure.Axis{Label: "amplitude less mean"},
 			Rules: []figure.Rule{{Label: "strike", At: stats.Axial.Wrap(r.Strike), Colour: figure.Black, Dashed: true}},
 		}

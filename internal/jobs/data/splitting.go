@@ -120,7 +120,7 @@ func (t *splitting) Printed() []Column {
 // steepness, since those two mistakes often come as a pair, and each of the rarer ones alone.
 func (t *splitting) Rivals() (rivals []Rival) {
 	add := func(m *Measurements, c convention, fix string) {
-		rivals = append(rivals, Rival{newSplitting(m, splittingSettings{convention: c}), fix})
+		rivals = append(rivals, Rival{Table: newSplitting(m, splittingSettings{convention: c}), Fix: fix})
 	}
 	azimuth, inclination := t.angles()
 	var others []convention

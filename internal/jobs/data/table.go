@@ -97,6 +97,8 @@ type Summer func(n int, columns, sums [][]float64)
 type Rival struct {
 	Table Table
 	Fix   string // what to write in the study if this one is right, such as "convention: msat"
+	// Margin is the gain in ln L for each row that it needs beyond the usual, as a rarer mistake.
+	Margin float64
 }
 
 // Ambiguous is a Table whose file could follow other conventions than the stated one.

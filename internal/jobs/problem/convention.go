@@ -2,7 +2,6 @@ package problem
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 
@@ -25,18 +24,18 @@ func (p *Problem) betterConvention(table data.Table, best []float64) []string {
 		return nil
 	}
 	stated, rows := p.search(table, best)
-	least, fix := stated-max(decisive, 0.05*float64(rows)), ""
+	least, gain, fix := stated-max(decisive, 0.05*float64(rows)), 0.0, ""
 	for _, rival := range ambiguous.Rivals() {
-		if misfit, _ := p.search(rival.Table, best); misfit < least {
-			least, fix = misfit, rival.Fix
+		if misfit, _ := p.search(rival.Table, best); misfit+rival.Margin*float64(rows) < least {
+			least, gain, fix = misfit+rival.Margin*float64(rows), stated-misfit, rival.Fix
 		}
 	}
 	if fix == "" || math.IsInf(stated, 0) {
 		return nil
 	}
 	m := table.Data()
-	return []string{m.At.Sprintf("%s fits far better under another convention (%s), so the answer may be wrong; check how the file was made, and if so write %s",
-		m.Label(), fmt.Sprintf("ln L gains %.0f on %d rows", stated-least, rows), fix)}
+	return []string{m.At.Sprintf("%s fits far better under another convention (ln L gains %.0f on %d rows), so the answer may be wrong; check how the file was made, and if so write %s",
+		m.Label(), gain, rows, fix)}
 }
 
 // search finds a low misfit to an even sample of one table's rows. It draws models from the prior,

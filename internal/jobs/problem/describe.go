@@ -20,6 +20,8 @@ type Description struct {
 	Scores   result.Named[float64]
 	Figures  []figure.Figure
 	Warnings []string
+	// ByChance says that some observable is fitted no better than chance, as one of the Warnings tells.
+	ByChance bool
 
 	rock *rock.Rock
 }
@@ -77,7 +79,8 @@ func (p *Problem) Assess(best []float64) *Description {
 			entry.RMS.Set(o.Name, math.Sqrt(f.residual))
 			entry.Units.Set(o.Name, o.Unit)
 			if m.Estimated {
-				d.Warnings = append(d.Warnings, f.judge(m, o, len(p.Parameters))...)
+				warnings := f.judge(m, o, len(p.Parameters))
+				d.Warnings, d.ByChance = append(d.Warnings, warnings...), d.ByChance || warnings != nil
 			}
 		}
 		if dof := float64(max(count[i]-len(p.Parameters), 1)); count[i] > 0 && stats.ChiSquareTail(stated[i], dof) < 1e-3 && stats.ChiSquareTail(stated[i], float64(count[i])) < 5e-3 {

@@ -35,8 +35,14 @@ func (p *Problem) compile() *programs {
 		state = lanes.Select(t.Mirrored(), lanes.Const(mirrored), state)
 	}
 	outputs, usable := []lanes.V{state}, state.Equal(lanes.Const(kept))
+	// A grid meets the odd point where a formula divides by zero, and leaves it out of its statistics.
+	// For other methods New has refused a formula that is undefined over any part of the prior.
+	var undefined lanes.V
+	if p.Study.Method == "grid" {
+		undefined = lanes.Const(math.NaN())
+	}
 	for _, v := range p.Formulas(t) {
-		outputs = append(outputs, lanes.Select(usable.And(v.Finite()), v, lanes.V{}))
+		outputs = append(outputs, lanes.Select(usable, lanes.Select(v.Finite(), v, undefined), lanes.V{}))
 	}
 	c := &programs{}
 	for _, table := range p.Tables {
@@ -89,7 +95,8 @@ type Evaluator struct {
 	Misfit []float64
 	// Sums holds the weighted sum of squares of each term, and +Inf for a model that is dropped.
 	Sums [][]float64
-	// Derived and Conditions, which are 1 or 0, are always finite. They mean nothing for a model that is dropped.
+	// Derived and Conditions, which are 1 or 0, mean nothing for a model that is dropped. They are finite,
+	// except that under method: grid a derived quantity is NaN where it has no value.
 	Derived, Conditions [][]float64
 	// Rejected counts the impossible models of the last batch. Mirrored counts those that were dropped
 	// for being another with two sets exchanged, which is no fault of the study.

@@ -146,7 +146,7 @@ func (p *Problem) Formulas(t *rock.Traced) []lanes.V {
 	return values
 }
 
-// Derive returns the derived quantities of one model, or false if it is impossible.
+// Derive returns the derived quantities of one model, or false if it is impossible. One with no value is not finite.
 func (p *Problem) Derive(values []float64) ([]float64, bool) {
 	t := p.Rock.At(values)
 	derived := make([]float64, len(p.Derived))
@@ -154,12 +154,12 @@ func (p *Problem) Derive(values []float64) ([]float64, bool) {
 		return derived, false
 	}
 	for i, v := range p.Formulas(t)[:len(derived)] {
-		derived[i], _ = lanes.Select(v.Finite(), v, lanes.V{}).Constant()
+		derived[i], _ = v.Constant()
 	}
 	return derived, true
 }
 
-// probeFormulas tries the formulas on models from all over the prior, and tells where they have no value.
+// probeFormulas tries the formulas on models from all over the prior, and refuses those that lack a value.
 func (p *Problem) probeFormulas() error {
 	t := p.Rock.Trace()
 	outputs := append([]lanes.V{t.Valid}, p.Formulas(t)...)
@@ -192,11 +192,9 @@ func (p *Problem) probeFormulas() error {
 	var errors diag.List
 	for i, e := range p.Study.Derive {
 		share := float64(undefined[i]) / float64(max(valid, 1))
-		const cause = "it divides by zero, or takes the root or logarithm of a negative number"
-		if share > 0.25 {
-			errors.Addf(e.At, "%s has no value for %.0f%% of the models: %s; change %s or the ranges", e.Name, 100*share, cause, diag.Quote(strings.TrimSpace(e.Value)))
-		} else if share > 0 {
-			p.Warnings = append(p.Warnings, e.At.Sprintf("%s has no value for about %.2g%% of the models, and counts as 0 there: %s", e.Name, 100*share, cause))
+		if share == 1 || share > 0 && p.Study.Method != "grid" {
+			errors.Addf(e.At, "%s has no value for %.3g%% of the models: it divides by zero, or takes the root or logarithm of a negative number; guard %s with max or abs, or narrow the ranges",
+				e.Name, 100*share, diag.Quote(strings.TrimSpace(e.Value)))
 		}
 	}
 	return errors.Err()

@@ -225,7 +225,7 @@ func TestLogsKeepTheirSamplesWhole(t *testing.T) {
 }
 
 func TestDepthCutsTheDensityOff(t *testing.T) {
-	// Sava (2004, section 2.8) allows up to about 0.04 at 5 km.
+	// Sava (2004, chapter 2) gives 0.04 at about 5 km and 0.02 at 6 km.
 	p := model(t, limestone, "model: penny, strike: 0, density: {from: 0, to: 0.1, step: 0.01}, depth: 5 km").Parameters[0]
 	if top := p.Prior.Quantile(1); top < 0.025 || top > 0.045 || slices.Max(p.Axis) > top || p.High != top {
 		t.Errorf("the prior ends at %g, the range at %g and the grid at %g", top, p.High, slices.Max(p.Axis))

@@ -113,7 +113,9 @@ func named(p *problem.Problem, values []float64) result.Named[float64] {
 	}
 	if derived, ok := p.Derive(values); ok {
 		for i, d := range p.Derived {
-			model.Set(d.Name, derived[i])
+			if figure.Finite(derived[i]) {
+				model.Set(d.Name, derived[i])
+			}
 		}
 	}
 	return model
