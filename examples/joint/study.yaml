@@ -6,10 +6,10 @@
 version: 1
 name: Reflectivity and splitting together
 rock:
-  overburden: {vp: 4100, vs: 2200, rho: 2450}
+  overburden: {vp: 3800, vs: 1800, rho: 2400}
   host:
-    vp: {normal: [5200, 200]}
-    vs: {normal: [2600, 80]}
+    vp: {normal: [4800, 300]}
+    vs: {normal: [2200, 100]}
     rho: 2620
   fractures:
     cracks:
@@ -17,18 +17,18 @@ rock:
       strike: {from: 0, to: 180}
       density: {from: 0, to: 0.1}
       fluid: {from: 0, to: 1}
-truth: {host.vp: 5200, host.vs: 2600, cracks.strike: 35, cracks.density: 0.06, cracks.fluid: 0.1}
+truth: {host.vp: 4800, host.vs: 2200, cracks.strike: 35, cracks.density: 0.04, cracks.fluid: 0.1}
 data:
   - kind: reflectivity
     survey:
       azimuth: {from: 0, to: 165, step: 15}
-      incidence: {from: 2, to: 20, step: 2}
-    errors: {amplitude: 0.0003}
+      incidence: {from: 2, to: 16, step: 2}
+    errors: {amplitude: 0.0005}
     noise: stated
     scatter: none
   - kind: splitting
     file: rays.csv
-    errors: {fast: 25, dvs: 2}
+    errors: {fast: 20, dvs: 1.5}
     noise: stated
 method: sample
 separately: true

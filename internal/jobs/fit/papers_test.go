@@ -199,7 +199,7 @@ func TestSplittingSettlesTheAmbiguityOfReflectivity(t *testing.T) {
 			t.Errorf("%s: the first figure is %s", method, f.Name)
 		}
 	}
-	near(t, "the fit's probability of the rival, against the sampler's", alone["fit"], alone["sample"], 0.15)
+	near(t, "the fit's probability of the rival, against the sampler's", alone["fit"], alone["sample"], 0.05)
 }
 
 // BenchmarkLocation is the cost of one location of a map.

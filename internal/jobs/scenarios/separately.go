@@ -59,6 +59,12 @@ func Separately(p *problem.Problem, inner plan.Builder, detail plan.Detail) (pla
 func together(p *problem.Problem, joint result.Result, alone []result.Result) (*result.Result, error) {
 	var section result.Named[Alone]
 	names, drawn := []string{"all the data"}, []result.Result{joint}
+	// A strike is drawn about its mean. Moving that keeps a rival at right angles off the ends of the axis.
+	centres := slices.Clone(joint.Summary.Parameters)
+	for i := range centres {
+		centres[i].Value.Mean += centres[i].Value.Period / 4
+	}
+	drawn[0].Summary.Parameters = centres
 	note := result.Note{Title: "What each table says alone"}
 	for i := range alone {
 		name, s := tableName(p, i), &alone[i].Summary
