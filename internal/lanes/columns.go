@@ -1,12 +1,26 @@
 package lanes
 
-import "math"
+import (
+	"math"
+
+	"github.com/fissure/fissure/internal/isa"
+)
 
 // The column helpers work on slices of any length, which the first argument sets. Like programs,
 // they give the same bits under every instruction set.
 
 // Fill sets every dst[i] to x.
 func Fill(dst []float64, x float64) { fillColumn(len(dst), dst, x) }
+
+// Copy sets dst[i] to x[i]. The two are the same column or apart. For a batch it is quicker than
+// the built-in copy, which takes a slow instruction from that length on.
+func Copy(dst, x []float64) {
+	if len(dst)%vector != 0 || isa.Current() == isa.Portable {
+		copy(dst, x[:len(dst)])
+		return
+	}
+	copyColumn(len(dst), dst, x)
+}
 
 // Add adds x[i] to dst[i].
 func Add(dst, x []float64) { addColumn(len(dst), dst, x) }

@@ -649,6 +649,24 @@ func fillColumn(n int, dst []float64, k float64) {
 	}
 }
 
+// copyColumn sets dst to x.
+func copyColumn(n int, dst []float64, x []float64) {
+	i := 0
+	if set := isa.Current(); set != isa.Portable && n >= 8 {
+		_ = dst[n-1]
+		_ = x[n-1]
+		if set == isa.AVX512 {
+			copyColumnAVX512(n/8, &dst[0], &x[0])
+		} else {
+			copyColumnAVX2(n/8, &dst[0], &x[0])
+		}
+		i = n &^ 7
+	}
+	for ; i < n; i++ {
+		dst[i] = x[i]
+	}
+}
+
 // addColumn adds x to dst.
 func addColumn(n int, dst []float64, x []float64) {
 	i := 0

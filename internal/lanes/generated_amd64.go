@@ -15,6 +15,12 @@ func fillColumnAVX512(rows int, dst *float64, k float64)
 func fillColumnAVX2(rows int, dst *float64, k float64)
 
 //go:noescape
+func copyColumnAVX512(rows int, dst *float64, x *float64)
+
+//go:noescape
+func copyColumnAVX2(rows int, dst *float64, x *float64)
+
+//go:noescape
 func addColumnAVX512(rows int, dst *float64, x *float64)
 
 //go:noescape

@@ -4537,6 +4537,44 @@ label1:
 	VZEROUPPER
 	RET
 
+// func copyColumnAVX512(rows int, dst *float64, x *float64)
+// Requires: AVX, AVX512F
+TEXT ·copyColumnAVX512(SB), NOSPLIT, $0-24
+	MOVQ rows+0(FP), CX
+	SHLQ $0x03, CX
+	MOVQ dst+8(FP), DX
+	MOVQ x+16(FP), BX
+	XORL AX, AX
+
+label1:
+	VMOVUPD (BX)(AX*8), Z0
+	VMOVUPD Z0, (DX)(AX*8)
+	ADDQ    $0x08, AX
+	CMPQ    AX, CX
+	JB      label1
+	VZEROUPPER
+	RET
+
+// func copyColumnAVX2(rows int, dst *float64, x *float64)
+// Requires: AVX
+TEXT ·copyColumnAVX2(SB), NOSPLIT, $0-24
+	MOVQ rows+0(FP), CX
+	SHLQ $0x03, CX
+	MOVQ dst+8(FP), DX
+	MOVQ x+16(FP), BX
+	XORL AX, AX
+
+label1:
+	VMOVUPD (BX)(AX*8), Y0
+	VMOVUPD Y0, (DX)(AX*8)
+	VMOVUPD 32(BX)(AX*8), Y0
+	VMOVUPD Y0, 32(DX)(AX*8)
+	ADDQ    $0x08, AX
+	CMPQ    AX, CX
+	JB      label1
+	VZEROUPPER
+	RET
+
 // func addColumnAVX512(rows int, dst *float64, x *float64)
 // Requires: AVX, AVX512F
 TEXT ·addColumnAVX512(SB), NOSPLIT, $0-24

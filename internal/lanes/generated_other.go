@@ -18,6 +18,12 @@ func fillColumnAVX512(rows int, dst *float64, k float64) {
 
 func fillColumnAVX2(rows int, dst *float64, k float64) { panic("no vector code on this architecture") }
 
+func copyColumnAVX512(rows int, dst *float64, x *float64) {
+	panic("no vector code on this architecture")
+}
+
+func copyColumnAVX2(rows int, dst *float64, x *float64) { panic("no vector code on this architecture") }
+
 func addColumnAVX512(rows int, dst *float64, x *float64) {
 	panic("no vector code on this architecture")
 }

@@ -70,7 +70,7 @@ func (m *Machine) Run(n int, inputs, outputs [][]float64) {
 		to := min(from+v.strip, n)
 		for _, in := range v.inputs {
 			if in.class == perLane|perBatch {
-				copy(v.memory[in.at:], inputs[in.column][from:to])
+				Copy(v.memory[in.at:][:to-from], inputs[in.column][from:to])
 			}
 		}
 		// Chained code is about twice as fast, but covers whole stretches of lanes.
@@ -86,7 +86,7 @@ func (m *Machine) Run(n int, inputs, outputs [][]float64) {
 			case out.class&perLane == 0:
 				Fill(column[from:to], v.memory[out.at])
 			default:
-				copy(column[from:to], v.memory[out.at:])
+				Copy(column[from:to], v.memory[out.at:])
 			}
 		}
 	}
@@ -140,7 +140,7 @@ func (v *variant) prepare(n int, inputs [][]float64) {
 		case perLane:
 			if !identical(x, kept) {
 				columns = true
-				copy(kept, x)
+				Copy(kept[:n], x)
 			}
 		}
 	}

@@ -16,6 +16,7 @@ func columnRoutines() []*routine {
 		all = append(all, r)
 	}
 	update("fillColumn", "sets dst to k.", func(r *routine, _ *value) *value { return r.scalar("k") })
+	update("copyColumn", "sets dst to x.", func(r *routine, _ *value) *value { return r.column("x") })
 	update("addColumn", "adds x to dst.", func(r *routine, dst *value) *value { return add(dst, r.column("x")) })
 	update("addScaledColumn", "adds k x to dst.", func(r *routine, dst *value) *value {
 		return mulAdd(r.column("x"), r.scalar("k"), dst)
