@@ -109,7 +109,7 @@ func (b *bench) yardstickRate() (rate float64) {
 
 // A baseline is NumPy's repeat of a run.
 type baseline struct {
-	Seconds            float64
+	Seconds, Flat      float64 // Flat is the time of a grid whose models share no arithmetic
 	Agreement, Version string
 }
 
@@ -127,5 +127,8 @@ func (b *bench) beside(kind string, r run) {
 	if b.python != "" {
 		n := b.numpy(kind, r)
 		show("  beside NumPy "+n.Version, "%.1f times as fast (NumPy %.2f CPU s; they agree to %s)", n.Seconds/r.cpu, n.Seconds, n.Agreement)
+		if n.Flat > 0 {
+			show("  beside NumPy on flat arrays of models", "%.1f times as fast (NumPy %.0f ns a model)", n.Flat/r.cpu, 1e9*n.Flat/r.models)
+		}
 	}
 }

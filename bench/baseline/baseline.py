@@ -29,7 +29,7 @@ def main(kind: str, folder: str) -> None:
     if not outcome.difference <= outcome.tolerance:
         sys.exit(f"NumPy and fissure differ by {agreement}")
     print(json.dumps({"seconds": outcome.seconds, "agreement": agreement,
-                      "version": np.__version__}))
+                      "flat": outcome.flat, "version": np.__version__}))
 
 
 if __name__ == "__main__":

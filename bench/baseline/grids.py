@@ -91,7 +91,23 @@ def search(folder: Path, misfit: Misfit, outer: list[str], down: list[str],
     seconds = time.process_time() - start
     difference = max(np.abs(p / p.sum() - theirs[n]["probability"]).max()
                      for n, p in zip(names, singles))
-    return Outcome(seconds, difference, 1e-7, "marginal probabilities")
+
+    # Some rows again, with a flat array of each parameter.
+    values.update({n: c[:step, None] for n, c in columns.items()})
+    expected = misfit(values)
+    flat = {n: np.broadcast_to(v, expected.shape).copy()
+            for n, v in values.items()}
+    flat_seconds = np.inf
+    for _ in range(20):
+        start = time.process_time()
+        score = misfit(flat)
+        profiles.add(at, slice(step), score)
+        weights.add(at, slice(step), np.exp(score.min() - score))
+        flat_seconds = min(flat_seconds, time.process_time() - start)
+    np.testing.assert_allclose(score, expected, rtol=1e-6)
+    flat_seconds *= math.prod(map(len, axes.values())) / score.size
+    return Outcome(seconds, difference, 1e-7, "marginal probabilities",
+                   flat_seconds)
 
 
 def turn(strike: Array) -> Array:
@@ -109,7 +125,8 @@ def splitting(folder: Path) -> Outcome:
         slip = rocks.penny(host, v["cracks.density"], 0)
         c = rocks.Rock(*(np.asarray(x)[..., None]
                          for x in rocks.fractured(host, slip)))
-        a = np.radians(fast["azimuth"]) - turn(v["cracks.strike"])
+        strike = np.asarray(v["cracks.strike"])[..., None]
+        a = np.radians(fast["azimuth"]) - turn(strike)
         i = np.radians(fast["inclination"])
         ca, sa, ci, si = np.cos(a), np.sin(a), np.cos(i), np.sin(i)
         x, y, z = ci * ca, ci * sa, -si
@@ -135,7 +152,7 @@ def splitting(folder: Path) -> Outcome:
         miss = 200 * (v1 - v2) / (v1 + v2) - dvs["observed"]
         # The paper's convention for a rock with no fast direction.
         off[v1 - v2 < 1e-8 * v1] = np.radians(np.sqrt(2700))
-        return len(a) / 2 * np.log(np.einsum("...r,...r", off, off)
+        return len(i) / 2 * np.log(np.einsum("...r,...r", off, off)
                                    * np.einsum("...r,...r", miss, miss))
 
     outcome = search(folder, misfit, ["cracks.strike", "host.delta"],
@@ -174,6 +191,8 @@ def remembered(build: Callable[..., Array]) -> Callable[..., Array]:
     last: list[Array] = [None, None]
 
     def rock(key: Array, v: dict[str, Array]) -> Array:
+        if np.ndim(key[0]):
+            return build(v)
         if key != last[0]:
             last[:] = key, build(v)
         return last[1]
@@ -200,12 +219,14 @@ def reflectivity(folder: Path) -> Outcome:
 
     def misfit(v: dict[str, Array]) -> Array:
         r, angle = rock((v["host.vp"], v["host.vs"]), v), v["cracks.strike"]
-        features = np.empty((10, len(angle), len(r[0])))
+        features = np.empty((10, *np.broadcast(angle, r[0]).shape))
         features[0], features[1], features[2] = r[0], r[1], r[3]
         features[9] = 1
-        for k, x, times in (3, r[2], 2), (5, r[4], 2), (7, r[5], 4):
-            np.multiply(x, np.cos(times * turn(angle)), out=features[k])
-            np.multiply(x, np.sin(times * turn(angle)), out=features[k + 1])
+        cos, sin = np.cos(2 * turn(angle)), np.sin(2 * turn(angle))
+        twice = 2 * cos * cos - 1, 2 * sin * cos
+        for k, x, wave in zip(range(3, 9), (2, 2, 4, 4, 5, 5),
+                              (cos, sin, cos, sin, *twice)):
+            np.multiply(r[x], wave, out=features[k])
         residuals = system @ features.reshape(10, -1)
         total = np.einsum("kn,kn->n", residuals, residuals)
         return (len(s) / 2 * np.log(total)).reshape(features.shape[1:])
@@ -234,11 +255,14 @@ def nmo(folder: Path) -> Outcome:
 
     def misfit(v: dict[str, Array]) -> Array:
         key, total = (v["host.vp"], v["host.vs"]), 0
+        angle = 2 * turn(v["set1.strike"])
+        c, s = np.cos(angle), np.sin(angle)
         for (fast, slow, azimuth), (mean, half) in zip(picks, rock(key, v)):
             vf, vs = fast["observed"], slow["observed"]
             a, b = 2 * vf * fast["error"], 2 * vs * slow["error"]
-            angle = turn(v["set1.strike"]) - np.radians(azimuth["observed"])
-            cos, sin = np.cos(2 * angle), np.sin(2 * angle)
+            angle = 2 * np.radians(azimuth["observed"])
+            cos = c * np.cos(angle) + s * np.sin(angle)
+            sin = s * np.cos(angle) - c * np.sin(angle)
             total += (half * (cos / a) + (mean - vf * vf) / a) ** 2
             total += (half * (cos / b) + (vs * vs - mean) / b) ** 2
             total += (half * (sin * 2 / np.hypot(a, b))) ** 2

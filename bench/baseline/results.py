@@ -15,6 +15,7 @@ class Outcome(NamedTuple):
     difference: float
     tolerance: float
     measure: str
+    flat: float = 0  # the time of a grid when models share no arithmetic
 
 
 def table(path: Path) -> Array:

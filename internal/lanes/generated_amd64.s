@@ -330,12 +330,12 @@ opMul:
 	MOVBLZX 2(AX), R12
 
 loopMul:
-	VMOVUPD (R9), Z0
-	VMULPD  (R8), Z0, Z0
-	VMOVUPD Z0, (DI)
-	VMOVUPD (R9)(R12*2), Z0
-	VMULPD  (R8)(R11*2), Z0, Z0
-	VMOVUPD Z0, 64(DI)
+	VMOVUPD (R9), Z16
+	VMULPD  (R8), Z16, Z16
+	VMOVUPD Z16, (DI)
+	VMOVUPD (R9)(R12*2), Z16
+	VMULPD  (R8)(R11*2), Z16, Z16
+	VMOVUPD Z16, 64(DI)
 	ADDQ    $0x00000080, DI
 	LEAQ    (R8)(R11*4), R8
 	LEAQ    (R9)(R12*4), R9
@@ -358,14 +358,14 @@ opMulAdd:
 	MOVBLZX 3(AX), R13
 
 loopMulAdd:
-	VMOVUPD     (R10), Z0
-	VMOVUPD     (R9), Z1
-	VFMADD231PD (R8), Z1, Z0
-	VMOVUPD     Z0, (DI)
-	VMOVUPD     (R10)(R13*2), Z0
-	VMOVUPD     (R9)(R12*2), Z1
-	VFMADD231PD (R8)(R11*2), Z1, Z0
-	VMOVUPD     Z0, 64(DI)
+	VMOVUPD     (R10), Z16
+	VMOVUPD     (R9), Z17
+	VFMADD231PD (R8), Z17, Z16
+	VMOVUPD     Z16, (DI)
+	VMOVUPD     (R10)(R13*2), Z16
+	VMOVUPD     (R9)(R12*2), Z17
+	VFMADD231PD (R8)(R11*2), Z17, Z16
+	VMOVUPD     Z16, 64(DI)
 	ADDQ        $0x00000080, DI
 	LEAQ        (R8)(R11*4), R8
 	LEAQ        (R9)(R12*4), R9
@@ -386,12 +386,12 @@ opAdd:
 	MOVBLZX 2(AX), R12
 
 loopAdd:
-	VMOVUPD (R9), Z0
-	VADDPD  (R8), Z0, Z0
-	VMOVUPD Z0, (DI)
-	VMOVUPD (R9)(R12*2), Z0
-	VADDPD  (R8)(R11*2), Z0, Z0
-	VMOVUPD Z0, 64(DI)
+	VMOVUPD (R9), Z16
+	VADDPD  (R8), Z16, Z16
+	VMOVUPD Z16, (DI)
+	VMOVUPD (R9)(R12*2), Z16
+	VADDPD  (R8)(R11*2), Z16, Z16
+	VMOVUPD Z16, 64(DI)
 	ADDQ    $0x00000080, DI
 	LEAQ    (R8)(R11*4), R8
 	LEAQ    (R9)(R12*4), R9
@@ -411,12 +411,12 @@ opSub:
 	MOVBLZX 2(AX), R12
 
 loopSub:
-	VMOVUPD (R8), Z0
-	VSUBPD  (R9), Z0, Z0
-	VMOVUPD Z0, (DI)
-	VMOVUPD (R8)(R11*2), Z0
-	VSUBPD  (R9)(R12*2), Z0, Z0
-	VMOVUPD Z0, 64(DI)
+	VMOVUPD (R8), Z16
+	VSUBPD  (R9), Z16, Z16
+	VMOVUPD Z16, (DI)
+	VMOVUPD (R8)(R11*2), Z16
+	VSUBPD  (R9)(R12*2), Z16, Z16
+	VMOVUPD Z16, 64(DI)
 	ADDQ    $0x00000080, DI
 	LEAQ    (R8)(R11*4), R8
 	LEAQ    (R9)(R12*4), R9
@@ -439,14 +439,14 @@ opNegMulAdd:
 	MOVBLZX 3(AX), R13
 
 loopNegMulAdd:
-	VMOVUPD      (R10), Z0
-	VMOVUPD      (R9), Z1
-	VFNMADD231PD (R8), Z1, Z0
-	VMOVUPD      Z0, (DI)
-	VMOVUPD      (R10)(R13*2), Z0
-	VMOVUPD      (R9)(R12*2), Z1
-	VFNMADD231PD (R8)(R11*2), Z1, Z0
-	VMOVUPD      Z0, 64(DI)
+	VMOVUPD      (R10), Z16
+	VMOVUPD      (R9), Z17
+	VFNMADD231PD (R8), Z17, Z16
+	VMOVUPD      Z16, (DI)
+	VMOVUPD      (R10)(R13*2), Z16
+	VMOVUPD      (R9)(R12*2), Z17
+	VFNMADD231PD (R8)(R11*2), Z17, Z16
+	VMOVUPD      Z16, 64(DI)
 	ADDQ         $0x00000080, DI
 	LEAQ         (R8)(R11*4), R8
 	LEAQ         (R9)(R12*4), R9
@@ -470,14 +470,14 @@ opMulSub:
 	MOVBLZX 3(AX), R13
 
 loopMulSub:
-	VMOVUPD     (R10), Z0
-	VMOVUPD     (R9), Z1
-	VFMSUB231PD (R8), Z1, Z0
-	VMOVUPD     Z0, (DI)
-	VMOVUPD     (R10)(R13*2), Z0
-	VMOVUPD     (R9)(R12*2), Z1
-	VFMSUB231PD (R8)(R11*2), Z1, Z0
-	VMOVUPD     Z0, 64(DI)
+	VMOVUPD     (R10), Z16
+	VMOVUPD     (R9), Z17
+	VFMSUB231PD (R8), Z17, Z16
+	VMOVUPD     Z16, (DI)
+	VMOVUPD     (R10)(R13*2), Z16
+	VMOVUPD     (R9)(R12*2), Z17
+	VFMSUB231PD (R8)(R11*2), Z17, Z16
+	VMOVUPD     Z16, 64(DI)
 	ADDQ        $0x00000080, DI
 	LEAQ        (R8)(R11*4), R8
 	LEAQ        (R9)(R12*4), R9
@@ -498,12 +498,12 @@ opDiv:
 	MOVBLZX 2(AX), R12
 
 loopDiv:
-	VMOVUPD (R8), Z0
-	VDIVPD  (R9), Z0, Z0
-	VMOVUPD Z0, (DI)
-	VMOVUPD (R8)(R11*2), Z0
-	VDIVPD  (R9)(R12*2), Z0, Z0
-	VMOVUPD Z0, 64(DI)
+	VMOVUPD (R8), Z16
+	VDIVPD  (R9), Z16, Z16
+	VMOVUPD Z16, (DI)
+	VMOVUPD (R8)(R11*2), Z16
+	VDIVPD  (R9)(R12*2), Z16, Z16
+	VMOVUPD Z16, 64(DI)
 	ADDQ    $0x00000080, DI
 	LEAQ    (R8)(R11*4), R8
 	LEAQ    (R9)(R12*4), R9
@@ -523,16 +523,16 @@ opMin:
 	MOVBLZX 2(AX), R12
 
 loopMin:
-	VMOVUPD   (R8), Z0
-	VCMPPD    $0x00, Z0, Z0, K1
-	VMINPD    (R9), Z0, Z1
-	VBLENDMPD Z1, Z0, K1, Z0
-	VMOVUPD   Z0, (DI)
-	VMOVUPD   (R8)(R11*2), Z0
-	VCMPPD    $0x00, Z0, Z0, K1
-	VMINPD    (R9)(R12*2), Z0, Z1
-	VBLENDMPD Z1, Z0, K1, Z0
-	VMOVUPD   Z0, 64(DI)
+	VMOVUPD   (R8), Z16
+	VCMPPD    $0x00, Z16, Z16, K1
+	VMINPD    (R9), Z16, Z17
+	VBLENDMPD Z17, Z16, K1, Z16
+	VMOVUPD   Z16, (DI)
+	VMOVUPD   (R8)(R11*2), Z16
+	VCMPPD    $0x00, Z16, Z16, K1
+	VMINPD    (R9)(R12*2), Z16, Z17
+	VBLENDMPD Z17, Z16, K1, Z16
+	VMOVUPD   Z16, 64(DI)
 	ADDQ      $0x00000080, DI
 	LEAQ      (R8)(R11*4), R8
 	LEAQ      (R9)(R12*4), R9
@@ -552,16 +552,16 @@ opMax:
 	MOVBLZX 2(AX), R12
 
 loopMax:
-	VMOVUPD   (R8), Z0
-	VCMPPD    $0x00, Z0, Z0, K1
-	VMAXPD    (R9), Z0, Z1
-	VBLENDMPD Z1, Z0, K1, Z0
-	VMOVUPD   Z0, (DI)
-	VMOVUPD   (R8)(R11*2), Z0
-	VCMPPD    $0x00, Z0, Z0, K1
-	VMAXPD    (R9)(R12*2), Z0, Z1
-	VBLENDMPD Z1, Z0, K1, Z0
-	VMOVUPD   Z0, 64(DI)
+	VMOVUPD   (R8), Z16
+	VCMPPD    $0x00, Z16, Z16, K1
+	VMAXPD    (R9), Z16, Z17
+	VBLENDMPD Z17, Z16, K1, Z16
+	VMOVUPD   Z16, (DI)
+	VMOVUPD   (R8)(R11*2), Z16
+	VCMPPD    $0x00, Z16, Z16, K1
+	VMAXPD    (R9)(R12*2), Z16, Z17
+	VBLENDMPD Z17, Z16, K1, Z16
+	VMOVUPD   Z16, 64(DI)
 	ADDQ      $0x00000080, DI
 	LEAQ      (R8)(R11*4), R8
 	LEAQ      (R9)(R12*4), R9
@@ -584,16 +584,16 @@ opSelect:
 	MOVBLZX 3(AX), R13
 
 loopSelect:
-	VMOVUPD     (R8), Z0
-	VCMPPD.BCST $0x00, constants<>+0(SB), Z0, K1
-	VMOVUPD     (R9), Z0
-	VBLENDMPD   (R10), Z0, K1, Z0
-	VMOVUPD     Z0, (DI)
-	VMOVUPD     (R8)(R11*2), Z0
-	VCMPPD.BCST $0x00, constants<>+0(SB), Z0, K1
-	VMOVUPD     (R9)(R12*2), Z0
-	VBLENDMPD   (R10)(R13*2), Z0, K1, Z0
-	VMOVUPD     Z0, 64(DI)
+	VMOVUPD     (R8), Z16
+	VCMPPD.BCST $0x00, constants<>+0(SB), Z16, K1
+	VMOVUPD     (R9), Z16
+	VBLENDMPD   (R10), Z16, K1, Z16
+	VMOVUPD     Z16, (DI)
+	VMOVUPD     (R8)(R11*2), Z16
+	VCMPPD.BCST $0x00, constants<>+0(SB), Z16, K1
+	VMOVUPD     (R9)(R12*2), Z16
+	VBLENDMPD   (R10)(R13*2), Z16, K1, Z16
+	VMOVUPD     Z16, 64(DI)
 	ADDQ        $0x00000080, DI
 	LEAQ        (R8)(R11*4), R8
 	LEAQ        (R9)(R12*4), R9
@@ -614,16 +614,16 @@ opLess:
 	MOVBLZX 2(AX), R12
 
 loopLess:
-	VMOVUPD        (R8), Z0
-	VCMPPD         $0x11, (R9), Z0, K1
-	VBROADCASTSD   constants<>+0(SB), Z0
-	VBLENDMPD.BCST constants<>+8(SB), Z0, K1, Z0
-	VMOVUPD        Z0, (DI)
-	VMOVUPD        (R8)(R11*2), Z0
-	VCMPPD         $0x11, (R9)(R12*2), Z0, K1
-	VBROADCASTSD   constants<>+0(SB), Z0
-	VBLENDMPD.BCST constants<>+8(SB), Z0, K1, Z0
-	VMOVUPD        Z0, 64(DI)
+	VMOVUPD        (R8), Z16
+	VCMPPD         $0x11, (R9), Z16, K1
+	VBROADCASTSD   constants<>+0(SB), Z16
+	VBLENDMPD.BCST constants<>+8(SB), Z16, K1, Z16
+	VMOVUPD        Z16, (DI)
+	VMOVUPD        (R8)(R11*2), Z16
+	VCMPPD         $0x11, (R9)(R12*2), Z16, K1
+	VBROADCASTSD   constants<>+0(SB), Z16
+	VBLENDMPD.BCST constants<>+8(SB), Z16, K1, Z16
+	VMOVUPD        Z16, 64(DI)
 	ADDQ           $0x00000080, DI
 	LEAQ           (R8)(R11*4), R8
 	LEAQ           (R9)(R12*4), R9
@@ -643,16 +643,16 @@ opLessEqual:
 	MOVBLZX 2(AX), R12
 
 loopLessEqual:
-	VMOVUPD        (R8), Z0
-	VCMPPD         $0x12, (R9), Z0, K1
-	VBROADCASTSD   constants<>+0(SB), Z0
-	VBLENDMPD.BCST constants<>+8(SB), Z0, K1, Z0
-	VMOVUPD        Z0, (DI)
-	VMOVUPD        (R8)(R11*2), Z0
-	VCMPPD         $0x12, (R9)(R12*2), Z0, K1
-	VBROADCASTSD   constants<>+0(SB), Z0
-	VBLENDMPD.BCST constants<>+8(SB), Z0, K1, Z0
-	VMOVUPD        Z0, 64(DI)
+	VMOVUPD        (R8), Z16
+	VCMPPD         $0x12, (R9), Z16, K1
+	VBROADCASTSD   constants<>+0(SB), Z16
+	VBLENDMPD.BCST constants<>+8(SB), Z16, K1, Z16
+	VMOVUPD        Z16, (DI)
+	VMOVUPD        (R8)(R11*2), Z16
+	VCMPPD         $0x12, (R9)(R12*2), Z16, K1
+	VBROADCASTSD   constants<>+0(SB), Z16
+	VBLENDMPD.BCST constants<>+8(SB), Z16, K1, Z16
+	VMOVUPD        Z16, 64(DI)
 	ADDQ           $0x00000080, DI
 	LEAQ           (R8)(R11*4), R8
 	LEAQ           (R9)(R12*4), R9
@@ -672,16 +672,16 @@ opEqual:
 	MOVBLZX 2(AX), R12
 
 loopEqual:
-	VMOVUPD        (R8), Z0
-	VCMPPD         $0x00, (R9), Z0, K1
-	VBROADCASTSD   constants<>+0(SB), Z0
-	VBLENDMPD.BCST constants<>+8(SB), Z0, K1, Z0
-	VMOVUPD        Z0, (DI)
-	VMOVUPD        (R8)(R11*2), Z0
-	VCMPPD         $0x00, (R9)(R12*2), Z0, K1
-	VBROADCASTSD   constants<>+0(SB), Z0
-	VBLENDMPD.BCST constants<>+8(SB), Z0, K1, Z0
-	VMOVUPD        Z0, 64(DI)
+	VMOVUPD        (R8), Z16
+	VCMPPD         $0x00, (R9), Z16, K1
+	VBROADCASTSD   constants<>+0(SB), Z16
+	VBLENDMPD.BCST constants<>+8(SB), Z16, K1, Z16
+	VMOVUPD        Z16, (DI)
+	VMOVUPD        (R8)(R11*2), Z16
+	VCMPPD         $0x00, (R9)(R12*2), Z16, K1
+	VBROADCASTSD   constants<>+0(SB), Z16
+	VBLENDMPD.BCST constants<>+8(SB), Z16, K1, Z16
+	VMOVUPD        Z16, 64(DI)
 	ADDQ           $0x00000080, DI
 	LEAQ           (R8)(R11*4), R8
 	LEAQ           (R9)(R12*4), R9
@@ -698,12 +698,12 @@ opNeg:
 	MOVBLZX 1(AX), R11
 
 loopNeg:
-	VMOVUPD     (R8), Z0
-	VXORPD.BCST constants<>+16(SB), Z0, Z0
-	VMOVUPD     Z0, (DI)
-	VMOVUPD     (R8)(R11*2), Z0
-	VXORPD.BCST constants<>+16(SB), Z0, Z0
-	VMOVUPD     Z0, 64(DI)
+	VMOVUPD     (R8), Z16
+	VXORPD.BCST constants<>+16(SB), Z16, Z16
+	VMOVUPD     Z16, (DI)
+	VMOVUPD     (R8)(R11*2), Z16
+	VXORPD.BCST constants<>+16(SB), Z16, Z16
+	VMOVUPD     Z16, 64(DI)
 	ADDQ        $0x00000080, DI
 	LEAQ        (R8)(R11*4), R8
 	DECQ        SI
@@ -719,12 +719,12 @@ opAbs:
 	MOVBLZX 1(AX), R11
 
 loopAbs:
-	VMOVUPD     (R8), Z0
-	VANDPD.BCST constants<>+24(SB), Z0, Z0
-	VMOVUPD     Z0, (DI)
-	VMOVUPD     (R8)(R11*2), Z0
-	VANDPD.BCST constants<>+24(SB), Z0, Z0
-	VMOVUPD     Z0, 64(DI)
+	VMOVUPD     (R8), Z16
+	VANDPD.BCST constants<>+24(SB), Z16, Z16
+	VMOVUPD     Z16, (DI)
+	VMOVUPD     (R8)(R11*2), Z16
+	VANDPD.BCST constants<>+24(SB), Z16, Z16
+	VMOVUPD     Z16, 64(DI)
 	ADDQ        $0x00000080, DI
 	LEAQ        (R8)(R11*4), R8
 	DECQ        SI
@@ -740,12 +740,12 @@ opSqrt:
 	MOVBLZX 1(AX), R11
 
 loopSqrt:
-	VMOVUPD (R8), Z0
-	VSQRTPD Z0, Z0
-	VMOVUPD Z0, (DI)
-	VMOVUPD (R8)(R11*2), Z0
-	VSQRTPD Z0, Z0
-	VMOVUPD Z0, 64(DI)
+	VMOVUPD (R8), Z16
+	VSQRTPD Z16, Z16
+	VMOVUPD Z16, (DI)
+	VMOVUPD (R8)(R11*2), Z16
+	VSQRTPD Z16, Z16
+	VMOVUPD Z16, 64(DI)
 	ADDQ    $0x00000080, DI
 	LEAQ    (R8)(R11*4), R8
 	DECQ    SI
@@ -761,12 +761,12 @@ opFloor:
 	MOVBLZX 1(AX), R11
 
 loopFloor:
-	VMOVUPD     (R8), Z0
-	VRNDSCALEPD $0x09, Z0, Z0
-	VMOVUPD     Z0, (DI)
-	VMOVUPD     (R8)(R11*2), Z0
-	VRNDSCALEPD $0x09, Z0, Z0
-	VMOVUPD     Z0, 64(DI)
+	VMOVUPD     (R8), Z16
+	VRNDSCALEPD $0x09, Z16, Z16
+	VMOVUPD     Z16, (DI)
+	VMOVUPD     (R8)(R11*2), Z16
+	VRNDSCALEPD $0x09, Z16, Z16
+	VMOVUPD     Z16, 64(DI)
 	ADDQ        $0x00000080, DI
 	LEAQ        (R8)(R11*4), R8
 	DECQ        SI
@@ -782,80 +782,80 @@ opLog:
 	MOVBLZX 1(AX), R11
 
 loopLog:
-	VMOVUPD          (R8), Z0
-	VCMPPD.BCST      $0x11, constants<>+32(SB), Z0, K1
-	VBROADCASTSD     constants<>+40(SB), Z1
-	VBLENDMPD.BCST   constants<>+48(SB), Z1, K1, Z1
-	VBROADCASTSD     constants<>+8(SB), Z2
-	VBLENDMPD.BCST   constants<>+56(SB), Z2, K1, Z2
-	VMULPD           Z2, Z0, Z2
-	VPADDQ.BCST      constants<>+64(SB), Z2, Z2
-	VPSRLQ           $0x34, Z2, Z3
-	VORPD.BCST       constants<>+72(SB), Z3, Z3
-	VSUBPD           Z1, Z3, Z1
-	VANDPD.BCST      constants<>+80(SB), Z2, Z2
-	VPADDQ.BCST      constants<>+88(SB), Z2, Z2
-	VSUBPD.BCST      constants<>+8(SB), Z2, Z2
-	VADDPD.BCST      constants<>+96(SB), Z2, Z3
-	VDIVPD           Z3, Z2, Z3
-	VMULPD           Z3, Z3, Z4
-	VBROADCASTSD     constants<>+104(SB), Z5
-	VFMADD231PD.BCST constants<>+112(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+120(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+128(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+136(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+144(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+152(SB), Z4, Z5
-	VFNMADD132PD     Z4, Z2, Z5
-	VMULPD.BCST      constants<>+160(SB), Z1, Z4
-	VFNMADD231PD     Z3, Z5, Z4
-	VCMPPD.BCST      $0x11, constants<>+168(SB), Z0, K1
-	VADDPD           Z4, Z2, Z2
-	VFMADD231PD.BCST constants<>+176(SB), Z1, Z2
-	VBLENDMPD        Z2, Z0, K1, Z1
-	VCMPPD.BCST      $0x12, constants<>+0(SB), Z0, K1
-	VCMPPD.BCST      $0x00, constants<>+0(SB), Z0, K2
-	VBROADCASTSD     constants<>+184(SB), Z0
-	VBLENDMPD.BCST   constants<>+192(SB), Z0, K2, Z0
-	VBLENDMPD        Z0, Z1, K1, Z0
-	VMOVUPD          Z0, (DI)
-	VMOVUPD          (R8)(R11*2), Z0
-	VCMPPD.BCST      $0x11, constants<>+32(SB), Z0, K1
-	VBROADCASTSD     constants<>+40(SB), Z1
-	VBLENDMPD.BCST   constants<>+48(SB), Z1, K1, Z1
-	VBROADCASTSD     constants<>+8(SB), Z2
-	VBLENDMPD.BCST   constants<>+56(SB), Z2, K1, Z2
-	VMULPD           Z2, Z0, Z2
-	VPADDQ.BCST      constants<>+64(SB), Z2, Z2
-	VPSRLQ           $0x34, Z2, Z3
-	VORPD.BCST       constants<>+72(SB), Z3, Z3
-	VSUBPD           Z1, Z3, Z1
-	VANDPD.BCST      constants<>+80(SB), Z2, Z2
-	VPADDQ.BCST      constants<>+88(SB), Z2, Z2
-	VSUBPD.BCST      constants<>+8(SB), Z2, Z2
-	VADDPD.BCST      constants<>+96(SB), Z2, Z3
-	VDIVPD           Z3, Z2, Z3
-	VMULPD           Z3, Z3, Z4
-	VBROADCASTSD     constants<>+104(SB), Z5
-	VFMADD231PD.BCST constants<>+112(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+120(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+128(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+136(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+144(SB), Z4, Z5
-	VFMADD213PD.BCST constants<>+152(SB), Z4, Z5
-	VFNMADD132PD     Z4, Z2, Z5
-	VMULPD.BCST      constants<>+160(SB), Z1, Z4
-	VFNMADD231PD     Z3, Z5, Z4
-	VCMPPD.BCST      $0x11, constants<>+168(SB), Z0, K1
-	VADDPD           Z4, Z2, Z2
-	VFMADD231PD.BCST constants<>+176(SB), Z1, Z2
-	VBLENDMPD        Z2, Z0, K1, Z1
-	VCMPPD.BCST      $0x12, constants<>+0(SB), Z0, K1
-	VCMPPD.BCST      $0x00, constants<>+0(SB), Z0, K2
-	VBROADCASTSD     constants<>+184(SB), Z0
-	VBLENDMPD.BCST   constants<>+192(SB), Z0, K2, Z0
-	VBLENDMPD        Z0, Z1, K1, Z0
-	VMOVUPD          Z0, 64(DI)
+	VMOVUPD          (R8), Z16
+	VCMPPD.BCST      $0x11, constants<>+32(SB), Z16, K1
+	VBROADCASTSD     constants<>+40(SB), Z17
+	VBLENDMPD.BCST   constants<>+48(SB), Z17, K1, Z17
+	VBROADCASTSD     constants<>+8(SB), Z18
+	VBLENDMPD.BCST   constants<>+56(SB), Z18, K1, Z18
+	VMULPD           Z18, Z16, Z18
+	VPADDQ.BCST      constants<>+64(SB), Z18, Z18
+	VPSRLQ           $0x34, Z18, Z19
+	VORPD.BCST       constants<>+72(SB), Z19, Z19
+	VSUBPD           Z17, Z19, Z17
+	VANDPD.BCST      constants<>+80(SB), Z18, Z18
+	VPADDQ.BCST      constants<>+88(SB), Z18, Z18
+	VSUBPD.BCST      constants<>+8(SB), Z18, Z18
+	VADDPD.BCST      constants<>+96(SB), Z18, Z19
+	VDIVPD           Z19, Z18, Z19
+	VMULPD           Z19, Z19, Z20
+	VBROADCASTSD     constants<>+104(SB), Z21
+	VFMADD231PD.BCST constants<>+112(SB), Z20, Z21
+	VFMADD213PD.BCST constants<>+120(SB), Z20, Z21
+	VFMADD213PD.BCST constants<>+128(SB), Z20, Z21
+	VFMADD213PD.BCST constants<>+136(SB), Z20, Z21
+	VFMADD213PD.BCST constants<>+144(SB), Z20, Z21
+	VFMADD213PD.BCST constants<>+152(SB), Z20, Z21
+	VFNMADD132PD     Z20, Z18, Z21
+	VMULPD.BCST      constants<>+160(SB), Z17, Z20
+	VFNMADD231PD     Z19, Z21, Z20
+	VCMPPD.BCST      $0x11, constants<>+168(SB), Z16, K1
+	VADDPD           Z20, Z18, Z18
+	VFMADD231PD.BCST constants<>+176(SB), Z17, Z18
+	VBLENDMPD        Z18, Z16, K1, Z17
+	VCMPPD.BCST      $0x12, constants<>+0(SB), Z16, K1
+	VCMPPD.BCST      $0x00, constants<>+0(SB), Z16, K2
+	VBROADCASTSD     constants<>+184(SB), Z16
+	VBLENDMPD.BCST   constants<>+192(SB), Z16, K2, Z16
+	VBLENDMPD        Z16, Z17, K1, Z16
+	VMOVUPD          Z16, (DI)
+	VMOVUPD          (R8)(R11*2), Z16
+	VCMPPD.BCST      $0x11, constants<>+32(SB), Z16, K1
+	VBROADCASTSD     constants<>+40(SB), Z17
+	VBLENDMPD.BCST   constants<>+48(SB), Z17, K1, Z17
+	VBROADCASTSD     constants<>+8(SB), Z18
+	VBLENDMPD.BCST   constants<>+56(SB), Z18, K1, Z18
+	VMULPD           Z18, Z16, Z18
+	VPADDQ.BCST      constants<>+64(SB), Z18, Z18
+	VPSRLQ           $0x34, Z18, Z19
+	VORPD.BCST       constants<>+72(SB), Z19, Z19
+	VSUBPD           Z17, Z19, Z17
+	VANDPD.BCST      constants<>+80(SB), Z18, Z18
+	VPADDQ.BCST      constants<>+88(SB), Z18, Z18
+	VSUBPD.BCST      constants<>+8(SB), Z18, Z18
+	VADDPD.BCST      constants<>+96(SB), Z18, Z19
+	VDIVPD           Z19, Z18, Z19
+	VMULPD           Z19, Z19, Z20
+	VBROADCASTSD     constants<>+104(SB), Z21
+	VFMADD231PD.BCST constants<>+112(SB), Z20, Z21
+	VFMADD213PD.BCST constants<>+120(SB), Z20, Z21
+	VFMADD213PD.BCST constants<>+128(SB), Z20, Z21
+	VFMADD213PD.BCST constants<>+136(SB), Z20, Z21
+	VFMADD213PD.BCST constants<>+144(SB), Z20, Z21
+	VFMADD213PD.BCST constants<>+152(SB), Z20, Z21
+	VFNMADD132PD     Z20, Z18, Z21
+	VMULPD.BCST      constants<>+160(SB), Z17, Z20
+	VFNMADD231PD     Z19, Z21, Z20
+	VCMPPD.BCST      $0x11, constants<>+168(SB), Z16, K1
+	VADDPD           Z20, Z18, Z18
+	VFMADD231PD.BCST constants<>+176(SB), Z17, Z18
+	VBLENDMPD        Z18, Z16, K1, Z17
+	VCMPPD.BCST      $0x12, constants<>+0(SB), Z16, K1
+	VCMPPD.BCST      $0x00, constants<>+0(SB), Z16, K2
+	VBROADCASTSD     constants<>+184(SB), Z16
+	VBLENDMPD.BCST   constants<>+192(SB), Z16, K2, Z16
+	VBLENDMPD        Z16, Z17, K1, Z16
+	VMOVUPD          Z16, 64(DI)
 	ADDQ             $0x00000080, DI
 	LEAQ             (R8)(R11*4), R8
 	DECQ             SI
@@ -871,60 +871,60 @@ opExp:
 	MOVBLZX 1(AX), R11
 
 loopExp:
-	VMOVUPD           (R8), Z0
-	VBROADCASTSD      constants<>+200(SB), Z1
-	VMINPD            Z0, Z1, Z1
-	VBROADCASTSD      constants<>+208(SB), Z2
-	VMAXPD            Z1, Z2, Z1
-	VBROADCASTSD      constants<>+216(SB), Z2
-	VFMADD231PD.BCST  constants<>+224(SB), Z1, Z2
-	VSUBPD.BCST       constants<>+216(SB), Z2, Z3
-	VFNMADD231PD.BCST constants<>+176(SB), Z3, Z1
-	VFNMADD231PD.BCST constants<>+160(SB), Z3, Z1
-	VBROADCASTSD      constants<>+232(SB), Z3
-	VFMADD231PD.BCST  constants<>+240(SB), Z1, Z3
-	VFMADD213PD.BCST  constants<>+248(SB), Z1, Z3
-	VFMADD213PD.BCST  constants<>+256(SB), Z1, Z3
-	VFMADD213PD.BCST  constants<>+264(SB), Z1, Z3
-	VFMADD213PD.BCST  constants<>+272(SB), Z1, Z3
-	VFMADD213PD.BCST  constants<>+280(SB), Z1, Z3
-	VFMADD213PD.BCST  constants<>+288(SB), Z1, Z3
-	VFMADD213PD.BCST  constants<>+296(SB), Z1, Z3
-	VFMADD213PD.BCST  constants<>+304(SB), Z1, Z3
-	VFMADD213PD.BCST  constants<>+96(SB), Z1, Z3
-	VFMADD213PD.BCST  constants<>+96(SB), Z3, Z1
-	VCMPPD.BCST       $0x11, constants<>+208(SB), Z0, K1
-	VPSLLQ            $0x34, Z2, Z0
-	VMULPD            Z0, Z1, Z0
-	VBLENDMPD.BCST    constants<>+0(SB), Z0, K1, Z0
-	VMOVUPD           Z0, (DI)
-	VMOVUPD           (R8)(R11*2), Z0
-	VBROADCASTSD      constants<>+200(SB), Z1
-	VMINPD            Z0, Z1, Z1
-	VBROADCASTSD      constants<>+208(SB), Z2
-	VMAXPD            Z1, Z2, Z1
-	VBROADCASTSD      constants<>+216(SB), Z2
-	VFMADD231PD.BCST  constants<>+224(SB), Z1, Z2
-	VSUBPD.BCST       constants<>+216(SB), Z2, Z3
-	VFNMADD231PD.BCST constants<>+176(SB), Z3, Z1
-	VFNMADD231PD.BCST constants<>+160(SB), Z3, Z1
-	VBROADCASTSD      constants<>+232(SB), Z3
-	VFMADD231PD.BCST  constants<>+240(SB), Z1, Z3
-	VFMADD213PD.BCST  constants<>+248(SB), Z1, Z3
-	VFMADD213PD.BCST  constants<>+256(SB), Z1, Z3
-	VFMADD213PD.BCST  constants<>+264(SB), Z1, Z3
-	VFMADD213PD.BCST  constants<>+272(SB), Z1, Z3
-	VFMADD213PD.BCST  constants<>+280(SB), Z1, Z3
-	VFMADD213PD.BCST  constants<>+288(SB), Z1, Z3
-	VFMADD213PD.BCST  constants<>+296(SB), Z1, Z3
-	VFMADD213PD.BCST  constants<>+304(SB), Z1, Z3
-	VFMADD213PD.BCST  constants<>+96(SB), Z1, Z3
-	VFMADD213PD.BCST  constants<>+96(SB), Z3, Z1
-	VCMPPD.BCST       $0x11, constants<>+208(SB), Z0, K1
-	VPSLLQ            $0x34, Z2, Z0
-	VMULPD            Z0, Z1, Z0
-	VBLENDMPD.BCST    constants<>+0(SB), Z0, K1, Z0
-	VMOVUPD           Z0, 64(DI)
+	VMOVUPD           (R8), Z16
+	VBROADCASTSD      constants<>+200(SB), Z17
+	VMINPD            Z16, Z17, Z17
+	VBROADCASTSD      constants<>+208(SB), Z18
+	VMAXPD            Z17, Z18, Z17
+	VBROADCASTSD      constants<>+216(SB), Z18
+	VFMADD231PD.BCST  constants<>+224(SB), Z17, Z18
+	VSUBPD.BCST       constants<>+216(SB), Z18, Z19
+	VFNMADD231PD.BCST constants<>+176(SB), Z19, Z17
+	VFNMADD231PD.BCST constants<>+160(SB), Z19, Z17
+	VBROADCASTSD      constants<>+232(SB), Z19
+	VFMADD231PD.BCST  constants<>+240(SB), Z17, Z19
+	VFMADD213PD.BCST  constants<>+248(SB), Z17, Z19
+	VFMADD213PD.BCST  constants<>+256(SB), Z17, Z19
+	VFMADD213PD.BCST  constants<>+264(SB), Z17, Z19
+	VFMADD213PD.BCST  constants<>+272(SB), Z17, Z19
+	VFMADD213PD.BCST  constants<>+280(SB), Z17, Z19
+	VFMADD213PD.BCST  constants<>+288(SB), Z17, Z19
+	VFMADD213PD.BCST  constants<>+296(SB), Z17, Z19
+	VFMADD213PD.BCST  constants<>+304(SB), Z17, Z19
+	VFMADD213PD.BCST  constants<>+96(SB), Z17, Z19
+	VFMADD213PD.BCST  constants<>+96(SB), Z19, Z17
+	VCMPPD.BCST       $0x11, constants<>+208(SB), Z16, K1
+	VPSLLQ            $0x34, Z18, Z16
+	VMULPD            Z16, Z17, Z16
+	VBLENDMPD.BCST    constants<>+0(SB), Z16, K1, Z16
+	VMOVUPD           Z16, (DI)
+	VMOVUPD           (R8)(R11*2), Z16
+	VBROADCASTSD      constants<>+200(SB), Z17
+	VMINPD            Z16, Z17, Z17
+	VBROADCASTSD      constants<>+208(SB), Z18
+	VMAXPD            Z17, Z18, Z17
+	VBROADCASTSD      constants<>+216(SB), Z18
+	VFMADD231PD.BCST  constants<>+224(SB), Z17, Z18
+	VSUBPD.BCST       constants<>+216(SB), Z18, Z19
+	VFNMADD231PD.BCST constants<>+176(SB), Z19, Z17
+	VFNMADD231PD.BCST constants<>+160(SB), Z19, Z17
+	VBROADCASTSD      constants<>+232(SB), Z19
+	VFMADD231PD.BCST  constants<>+240(SB), Z17, Z19
+	VFMADD213PD.BCST  constants<>+248(SB), Z17, Z19
+	VFMADD213PD.BCST  constants<>+256(SB), Z17, Z19
+	VFMADD213PD.BCST  constants<>+264(SB), Z17, Z19
+	VFMADD213PD.BCST  constants<>+272(SB), Z17, Z19
+	VFMADD213PD.BCST  constants<>+280(SB), Z17, Z19
+	VFMADD213PD.BCST  constants<>+288(SB), Z17, Z19
+	VFMADD213PD.BCST  constants<>+296(SB), Z17, Z19
+	VFMADD213PD.BCST  constants<>+304(SB), Z17, Z19
+	VFMADD213PD.BCST  constants<>+96(SB), Z17, Z19
+	VFMADD213PD.BCST  constants<>+96(SB), Z19, Z17
+	VCMPPD.BCST       $0x11, constants<>+208(SB), Z16, K1
+	VPSLLQ            $0x34, Z18, Z16
+	VMULPD            Z16, Z17, Z16
+	VBLENDMPD.BCST    constants<>+0(SB), Z16, K1, Z16
+	VMOVUPD           Z16, 64(DI)
 	ADDQ              $0x00000080, DI
 	LEAQ              (R8)(R11*4), R8
 	DECQ              SI
@@ -940,80 +940,80 @@ opSin:
 	MOVBLZX 1(AX), R11
 
 loopSin:
-	VMOVUPD           (R8), Z0
-	VBROADCASTSD      constants<>+312(SB), Z1
-	VFMADD231PD.BCST  constants<>+320(SB), Z0, Z1
-	VSUBPD.BCST       constants<>+312(SB), Z1, Z2
-	VMOVAPD           Z0, Z3
-	VFNMADD231PD.BCST constants<>+328(SB), Z2, Z3
-	VFNMADD231PD.BCST constants<>+336(SB), Z2, Z3
-	VFNMADD231PD.BCST constants<>+344(SB), Z2, Z3
-	VMULPD            Z3, Z3, Z2
-	VMULPD            Z2, Z3, Z4
-	VBROADCASTSD      constants<>+352(SB), Z5
-	VFMADD231PD.BCST  constants<>+360(SB), Z2, Z5
-	VFMADD213PD.BCST  constants<>+368(SB), Z2, Z5
-	VFMADD213PD.BCST  constants<>+376(SB), Z2, Z5
-	VFMADD213PD.BCST  constants<>+384(SB), Z2, Z5
-	VFMADD213PD.BCST  constants<>+392(SB), Z2, Z5
-	VFMADD231PD       Z4, Z5, Z3
-	VBROADCASTSD      constants<>+400(SB), Z4
-	VFMADD231PD.BCST  constants<>+408(SB), Z2, Z4
-	VFMADD213PD.BCST  constants<>+416(SB), Z2, Z4
-	VFMADD213PD.BCST  constants<>+424(SB), Z2, Z4
-	VFMADD213PD.BCST  constants<>+432(SB), Z2, Z4
-	VFMADD213PD.BCST  constants<>+440(SB), Z2, Z4
-	VFMADD213PD.BCST  constants<>+448(SB), Z2, Z4
-	VFMADD213PD.BCST  constants<>+8(SB), Z4, Z2
-	VPSLLQ            $0x3f, Z1, Z4
-	VORPD.BCST        constants<>+8(SB), Z4, Z4
-	VCMPPD.BCST       $0x11, constants<>+0(SB), Z4, K1
-	VBLENDMPD         Z2, Z3, K1, Z2
-	VPSLLQ            $0x3e, Z1, Z1
-	VANDPD.BCST       constants<>+16(SB), Z1, Z1
-	VXORPD            Z1, Z2, Z1
-	VANDPD.BCST       constants<>+24(SB), Z0, Z0
-	VCMPPD.BCST       $0x12, constants<>+456(SB), Z0, K1
-	VBROADCASTSD      constants<>+184(SB), Z0
-	VBLENDMPD         Z1, Z0, K1, Z0
-	VMOVUPD           Z0, (DI)
-	VMOVUPD           (R8)(R11*2), Z0
-	VBROADCASTSD      constants<>+312(SB), Z1
-	VFMADD231PD.BCST  constants<>+320(SB), Z0, Z1
-	VSUBPD.BCST       constants<>+312(SB), Z1, Z2
-	VMOVAPD           Z0, Z3
-	VFNMADD231PD.BCST constants<>+328(SB), Z2, Z3
-	VFNMADD231PD.BCST constants<>+336(SB), Z2, Z3
-	VFNMADD231PD.BCST constants<>+344(SB), Z2, Z3
-	VMULPD            Z3, Z3, Z2
-	VMULPD            Z2, Z3, Z4
-	VBROADCASTSD      constants<>+352(SB), Z5
-	VFMADD231PD.BCST  constants<>+360(SB), Z2, Z5
-	VFMADD213PD.BCST  constants<>+368(SB), Z2, Z5
-	VFMADD213PD.BCST  constants<>+376(SB), Z2, Z5
-	VFMADD213PD.BCST  constants<>+384(SB), Z2, Z5
-	VFMADD213PD.BCST  constants<>+392(SB), Z2, Z5
-	VFMADD231PD       Z4, Z5, Z3
-	VBROADCASTSD      constants<>+400(SB), Z4
-	VFMADD231PD.BCST  constants<>+408(SB), Z2, Z4
-	VFMADD213PD.BCST  constants<>+416(SB), Z2, Z4
-	VFMADD213PD.BCST  constants<>+424(SB), Z2, Z4
-	VFMADD213PD.BCST  constants<>+432(SB), Z2, Z4
-	VFMADD213PD.BCST  constants<>+440(SB), Z2, Z4
-	VFMADD213PD.BCST  constants<>+448(SB), Z2, Z4
-	VFMADD213PD.BCST  constants<>+8(SB), Z4, Z2
-	VPSLLQ            $0x3f, Z1, Z4
-	VORPD.BCST        constants<>+8(SB), Z4, Z4
-	VCMPPD.BCST       $0x11, constants<>+0(SB), Z4, K1
-	VBLENDMPD         Z2, Z3, K1, Z2
-	VPSLLQ            $0x3e, Z1, Z1
-	VANDPD.BCST       constants<>+16(SB), Z1, Z1
-	VXORPD            Z1, Z2, Z1
-	VANDPD.BCST       constants<>+24(SB), Z0, Z0
-	VCMPPD.BCST       $0x12, constants<>+456(SB), Z0, K1
-	VBROADCASTSD      constants<>+184(SB), Z0
-	VBLENDMPD         Z1, Z0, K1, Z0
-	VMOVUPD           Z0, 64(DI)
+	VMOVUPD           (R8), Z16
+	VBROADCASTSD      constants<>+312(SB), Z17
+	VFMADD231PD.BCST  constants<>+320(SB), Z16, Z17
+	VSUBPD.BCST       constants<>+312(SB), Z17, Z18
+	VMOVAPD           Z16, Z19
+	VFNMADD231PD.BCST constants<>+328(SB), Z18, Z19
+	VFNMADD231PD.BCST constants<>+336(SB), Z18, Z19
+	VFNMADD231PD.BCST constants<>+344(SB), Z18, Z19
+	VMULPD            Z19, Z19, Z18
+	VMULPD            Z18, Z19, Z20
+	VBROADCASTSD      constants<>+352(SB), Z21
+	VFMADD231PD.BCST  constants<>+360(SB), Z18, Z21
+	VFMADD213PD.BCST  constants<>+368(SB), Z18, Z21
+	VFMADD213PD.BCST  constants<>+376(SB), Z18, Z21
+	VFMADD213PD.BCST  constants<>+384(SB), Z18, Z21
+	VFMADD213PD.BCST  constants<>+392(SB), Z18, Z21
+	VFMADD231PD       Z20, Z21, Z19
+	VBROADCASTSD      constants<>+400(SB), Z20
+	VFMADD231PD.BCST  constants<>+408(SB), Z18, Z20
+	VFMADD213PD.BCST  constants<>+416(SB), Z18, Z20
+	VFMADD213PD.BCST  constants<>+424(SB), Z18, Z20
+	VFMADD213PD.BCST  constants<>+432(SB), Z18, Z20
+	VFMADD213PD.BCST  constants<>+440(SB), Z18, Z20
+	VFMADD213PD.BCST  constants<>+448(SB), Z18, Z20
+	VFMADD213PD.BCST  constants<>+8(SB), Z20, Z18
+	VPSLLQ            $0x3f, Z17, Z20
+	VORPD.BCST        constants<>+8(SB), Z20, Z20
+	VCMPPD.BCST       $0x11, constants<>+0(SB), Z20, K1
+	VBLENDMPD         Z18, Z19, K1, Z18
+	VPSLLQ            $0x3e, Z17, Z17
+	VANDPD.BCST       constants<>+16(SB), Z17, Z17
+	VXORPD            Z17, Z18, Z17
+	VANDPD.BCST       constants<>+24(SB), Z16, Z16
+	VCMPPD.BCST       $0x12, constants<>+456(SB), Z16, K1
+	VBROADCASTSD      constants<>+184(SB), Z16
+	VBLENDMPD         Z17, Z16, K1, Z16
+	VMOVUPD           Z16, (DI)
+	VMOVUPD           (R8)(R11*2), Z16
+	VBROADCASTSD      constants<>+312(SB), Z17
+	VFMADD231PD.BCST  constants<>+320(SB), Z16, Z17
+	VSUBPD.BCST       constants<>+312(SB), Z17, Z18
+	VMOVAPD           Z16, Z19
+	VFNMADD231PD.BCST constants<>+328(SB), Z18, Z19
+	VFNMADD231PD.BCST constants<>+336(SB), Z18, Z19
+	VFNMADD231PD.BCST constants<>+344(SB), Z18, Z19
+	VMULPD            Z19, Z19, Z18
+	VMULPD            Z18, Z19, Z20
+	VBROADCASTSD      constants<>+352(SB), Z21
+	VFMADD231PD.BCST  constants<>+360(SB), Z18, Z21
+	VFMADD213PD.BCST  constants<>+368(SB), Z18, Z21
+	VFMADD213PD.BCST  constants<>+376(SB), Z18, Z21
+	VFMADD213PD.BCST  constants<>+384(SB), Z18, Z21
+	VFMADD213PD.BCST  constants<>+392(SB), Z18, Z21
+	VFMADD231PD       Z20, Z21, Z19
+	VBROADCASTSD      constants<>+400(SB), Z20
+	VFMADD231PD.BCST  constants<>+408(SB), Z18, Z20
+	VFMADD213PD.BCST  constants<>+416(SB), Z18, Z20
+	VFMADD213PD.BCST  constants<>+424(SB), Z18, Z20
+	VFMADD213PD.BCST  constants<>+432(SB), Z18, Z20
+	VFMADD213PD.BCST  constants<>+440(SB), Z18, Z20
+	VFMADD213PD.BCST  constants<>+448(SB), Z18, Z20
+	VFMADD213PD.BCST  constants<>+8(SB), Z20, Z18
+	VPSLLQ            $0x3f, Z17, Z20
+	VORPD.BCST        constants<>+8(SB), Z20, Z20
+	VCMPPD.BCST       $0x11, constants<>+0(SB), Z20, K1
+	VBLENDMPD         Z18, Z19, K1, Z18
+	VPSLLQ            $0x3e, Z17, Z17
+	VANDPD.BCST       constants<>+16(SB), Z17, Z17
+	VXORPD            Z17, Z18, Z17
+	VANDPD.BCST       constants<>+24(SB), Z16, Z16
+	VCMPPD.BCST       $0x12, constants<>+456(SB), Z16, K1
+	VBROADCASTSD      constants<>+184(SB), Z16
+	VBLENDMPD         Z17, Z16, K1, Z16
+	VMOVUPD           Z16, 64(DI)
 	ADDQ              $0x00000080, DI
 	LEAQ              (R8)(R11*4), R8
 	DECQ              SI
@@ -1029,80 +1029,80 @@ opCos:
 	MOVBLZX 1(AX), R11
 
 loopCos:
-	VMOVUPD           (R8), Z0
-	VBROADCASTSD      constants<>+464(SB), Z1
-	VFMADD231PD.BCST  constants<>+320(SB), Z0, Z1
-	VSUBPD.BCST       constants<>+464(SB), Z1, Z2
-	VMOVAPD           Z0, Z3
-	VFNMADD231PD.BCST constants<>+328(SB), Z2, Z3
-	VFNMADD231PD.BCST constants<>+336(SB), Z2, Z3
-	VFNMADD231PD.BCST constants<>+344(SB), Z2, Z3
-	VMULPD            Z3, Z3, Z2
-	VMULPD            Z2, Z3, Z4
-	VBROADCASTSD      constants<>+352(SB), Z5
-	VFMADD231PD.BCST  constants<>+360(SB), Z2, Z5
-	VFMADD213PD.BCST  constants<>+368(SB), Z2, Z5
-	VFMADD213PD.BCST  constants<>+376(SB), Z2, Z5
-	VFMADD213PD.BCST  constants<>+384(SB), Z2, Z5
-	VFMADD213PD.BCST  constants<>+392(SB), Z2, Z5
-	VFMADD231PD       Z4, Z5, Z3
-	VBROADCASTSD      constants<>+400(SB), Z4
-	VFMADD231PD.BCST  constants<>+408(SB), Z2, Z4
-	VFMADD213PD.BCST  constants<>+416(SB), Z2, Z4
-	VFMADD213PD.BCST  constants<>+424(SB), Z2, Z4
-	VFMADD213PD.BCST  constants<>+432(SB), Z2, Z4
-	VFMADD213PD.BCST  constants<>+440(SB), Z2, Z4
-	VFMADD213PD.BCST  constants<>+448(SB), Z2, Z4
-	VFMADD213PD.BCST  constants<>+8(SB), Z4, Z2
-	VPSLLQ            $0x3f, Z1, Z4
-	VORPD.BCST        constants<>+8(SB), Z4, Z4
-	VCMPPD.BCST       $0x11, constants<>+0(SB), Z4, K1
-	VBLENDMPD         Z2, Z3, K1, Z2
-	VPSLLQ            $0x3e, Z1, Z1
-	VANDPD.BCST       constants<>+16(SB), Z1, Z1
-	VXORPD            Z1, Z2, Z1
-	VANDPD.BCST       constants<>+24(SB), Z0, Z0
-	VCMPPD.BCST       $0x12, constants<>+456(SB), Z0, K1
-	VBROADCASTSD      constants<>+184(SB), Z0
-	VBLENDMPD         Z1, Z0, K1, Z0
-	VMOVUPD           Z0, (DI)
-	VMOVUPD           (R8)(R11*2), Z0
-	VBROADCASTSD      constants<>+464(SB), Z1
-	VFMADD231PD.BCST  constants<>+320(SB), Z0, Z1
-	VSUBPD.BCST       constants<>+464(SB), Z1, Z2
-	VMOVAPD           Z0, Z3
-	VFNMADD231PD.BCST constants<>+328(SB), Z2, Z3
-	VFNMADD231PD.BCST constants<>+336(SB), Z2, Z3
-	VFNMADD231PD.BCST constants<>+344(SB), Z2, Z3
-	VMULPD            Z3, Z3, Z2
-	VMULPD            Z2, Z3, Z4
-	VBROADCASTSD      constants<>+352(SB), Z5
-	VFMADD231PD.BCST  constants<>+360(SB), Z2, Z5
-	VFMADD213PD.BCST  constants<>+368(SB), Z2, Z5
-	VFMADD213PD.BCST  constants<>+376(SB), Z2, Z5
-	VFMADD213PD.BCST  constants<>+384(SB), Z2, Z5
-	VFMADD213PD.BCST  constants<>+392(SB), Z2, Z5
-	VFMADD231PD       Z4, Z5, Z3
-	VBROADCASTSD      constants<>+400(SB), Z4
-	VFMADD231PD.BCST  constants<>+408(SB), Z2, Z4
-	VFMADD213PD.BCST  constants<>+416(SB), Z2, Z4
-	VFMADD213PD.BCST  constants<>+424(SB), Z2, Z4
-	VFMADD213PD.BCST  constants<>+432(SB), Z2, Z4
-	VFMADD213PD.BCST  constants<>+440(SB), Z2, Z4
-	VFMADD213PD.BCST  constants<>+448(SB), Z2, Z4
-	VFMADD213PD.BCST  constants<>+8(SB), Z4, Z2
-	VPSLLQ            $0x3f, Z1, Z4
-	VORPD.BCST        constants<>+8(SB), Z4, Z4
-	VCMPPD.BCST       $0x11, constants<>+0(SB), Z4, K1
-	VBLENDMPD         Z2, Z3, K1, Z2
-	VPSLLQ            $0x3e, Z1, Z1
-	VANDPD.BCST       constants<>+16(SB), Z1, Z1
-	VXORPD            Z1, Z2, Z1
-	VANDPD.BCST       constants<>+24(SB), Z0, Z0
-	VCMPPD.BCST       $0x12, constants<>+456(SB), Z0, K1
-	VBROADCASTSD      constants<>+184(SB), Z0
-	VBLENDMPD         Z1, Z0, K1, Z0
-	VMOVUPD           Z0, 64(DI)
+	VMOVUPD           (R8), Z16
+	VBROADCASTSD      constants<>+464(SB), Z17
+	VFMADD231PD.BCST  constants<>+320(SB), Z16, Z17
+	VSUBPD.BCST       constants<>+464(SB), Z17, Z18
+	VMOVAPD           Z16, Z19
+	VFNMADD231PD.BCST constants<>+328(SB), Z18, Z19
+	VFNMADD231PD.BCST constants<>+336(SB), Z18, Z19
+	VFNMADD231PD.BCST constants<>+344(SB), Z18, Z19
+	VMULPD            Z19, Z19, Z18
+	VMULPD            Z18, Z19, Z20
+	VBROADCASTSD      constants<>+352(SB), Z21
+	VFMADD231PD.BCST  constants<>+360(SB), Z18, Z21
+	VFMADD213PD.BCST  constants<>+368(SB), Z18, Z21
+	VFMADD213PD.BCST  constants<>+376(SB), Z18, Z21
+	VFMADD213PD.BCST  constants<>+384(SB), Z18, Z21
+	VFMADD213PD.BCST  constants<>+392(SB), Z18, Z21
+	VFMADD231PD       Z20, Z21, Z19
+	VBROADCASTSD      constants<>+400(SB), Z20
+	VFMADD231PD.BCST  constants<>+408(SB), Z18, Z20
+	VFMADD213PD.BCST  constants<>+416(SB), Z18, Z20
+	VFMADD213PD.BCST  constants<>+424(SB), Z18, Z20
+	VFMADD213PD.BCST  constants<>+432(SB), Z18, Z20
+	VFMADD213PD.BCST  constants<>+440(SB), Z18, Z20
+	VFMADD213PD.BCST  constants<>+448(SB), Z18, Z20
+	VFMADD213PD.BCST  constants<>+8(SB), Z20, Z18
+	VPSLLQ            $0x3f, Z17, Z20
+	VORPD.BCST        constants<>+8(SB), Z20, Z20
+	VCMPPD.BCST       $0x11, constants<>+0(SB), Z20, K1
+	VBLENDMPD         Z18, Z19, K1, Z18
+	VPSLLQ            $0x3e, Z17, Z17
+	VANDPD.BCST       constants<>+16(SB), Z17, Z17
+	VXORPD            Z17, Z18, Z17
+	VANDPD.BCST       constants<>+24(SB), Z16, Z16
+	VCMPPD.BCST       $0x12, constants<>+456(SB), Z16, K1
+	VBROADCASTSD      constants<>+184(SB), Z16
+	VBLENDMPD         Z17, Z16, K1, Z16
+	VMOVUPD           Z16, (DI)
+	VMOVUPD           (R8)(R11*2), Z16
+	VBROADCASTSD      constants<>+464(SB), Z17
+	VFMADD231PD.BCST  constants<>+320(SB), Z16, Z17
+	VSUBPD.BCST       constants<>+464(SB), Z17, Z18
+	VMOVAPD           Z16, Z19
+	VFNMADD231PD.BCST constants<>+328(SB), Z18, Z19
+	VFNMADD231PD.BCST constants<>+336(SB), Z18, Z19
+	VFNMADD231PD.BCST constants<>+344(SB), Z18, Z19
+	VMULPD            Z19, Z19, Z18
+	VMULPD            Z18, Z19, Z20
+	VBROADCASTSD      constants<>+352(SB), Z21
+	VFMADD231PD.BCST  constants<>+360(SB), Z18, Z21
+	VFMADD213PD.BCST  constants<>+368(SB), Z18, Z21
+	VFMADD213PD.BCST  constants<>+376(SB), Z18, Z21
+	VFMADD213PD.BCST  constants<>+384(SB), Z18, Z21
+	VFMADD213PD.BCST  constants<>+392(SB), Z18, Z21
+	VFMADD231PD       Z20, Z21, Z19
+	VBROADCASTSD      constants<>+400(SB), Z20
+	VFMADD231PD.BCST  constants<>+408(SB), Z18, Z20
+	VFMADD213PD.BCST  constants<>+416(SB), Z18, Z20
+	VFMADD213PD.BCST  constants<>+424(SB), Z18, Z20
+	VFMADD213PD.BCST  constants<>+432(SB), Z18, Z20
+	VFMADD213PD.BCST  constants<>+440(SB), Z18, Z20
+	VFMADD213PD.BCST  constants<>+448(SB), Z18, Z20
+	VFMADD213PD.BCST  constants<>+8(SB), Z20, Z18
+	VPSLLQ            $0x3f, Z17, Z20
+	VORPD.BCST        constants<>+8(SB), Z20, Z20
+	VCMPPD.BCST       $0x11, constants<>+0(SB), Z20, K1
+	VBLENDMPD         Z18, Z19, K1, Z18
+	VPSLLQ            $0x3e, Z17, Z17
+	VANDPD.BCST       constants<>+16(SB), Z17, Z17
+	VXORPD            Z17, Z18, Z17
+	VANDPD.BCST       constants<>+24(SB), Z16, Z16
+	VCMPPD.BCST       $0x12, constants<>+456(SB), Z16, K1
+	VBROADCASTSD      constants<>+184(SB), Z16
+	VBLENDMPD         Z17, Z16, K1, Z16
+	VMOVUPD           Z16, 64(DI)
 	ADDQ              $0x00000080, DI
 	LEAQ              (R8)(R11*4), R8
 	DECQ              SI
@@ -1121,104 +1121,104 @@ opAtan2:
 	MOVBLZX 2(AX), R12
 
 loopAtan2:
-	VMOVUPD          (R9), Z0
-	VMOVUPD          (R8), Z1
-	VANDPD.BCST      constants<>+24(SB), Z1, Z2
-	VANDPD.BCST      constants<>+24(SB), Z0, Z3
-	VMINPD           Z3, Z2, Z4
-	VMAXPD           Z2, Z3, Z5
-	VBROADCASTSD     constants<>+472(SB), Z6
-	VMINPD           Z4, Z6, Z6
-	VBROADCASTSD     constants<>+472(SB), Z7
-	VMINPD           Z5, Z7, Z7
-	VMULPD.BCST      constants<>+480(SB), Z7, Z8
-	VCMPPD           $0x11, Z6, Z8, K1
-	VSUBPD           Z7, Z6, Z8
-	VBLENDMPD        Z8, Z4, K1, Z4
-	VADDPD           Z7, Z6, Z6
-	VBLENDMPD        Z6, Z5, K1, Z5
-	VBROADCASTSD     constants<>+488(SB), Z6
-	VMAXPD           Z5, Z6, Z5
-	VDIVPD           Z5, Z4, Z4
-	VMULPD           Z4, Z4, Z5
-	VMULPD           Z5, Z4, Z6
-	VBROADCASTSD     constants<>+496(SB), Z7
-	VFMADD231PD.BCST constants<>+504(SB), Z5, Z7
-	VFMADD213PD.BCST constants<>+512(SB), Z5, Z7
-	VFMADD213PD.BCST constants<>+520(SB), Z5, Z7
-	VFMADD213PD.BCST constants<>+528(SB), Z5, Z7
-	VFMADD213PD.BCST constants<>+536(SB), Z5, Z7
-	VFMADD213PD.BCST constants<>+544(SB), Z5, Z7
-	VFMADD213PD.BCST constants<>+552(SB), Z5, Z7
-	VFMADD213PD.BCST constants<>+560(SB), Z5, Z7
-	VFMADD213PD.BCST constants<>+568(SB), Z5, Z7
-	VFMADD213PD.BCST constants<>+576(SB), Z7, Z5
-	VFMADD231PD      Z6, Z5, Z4
-	VBROADCASTSD     constants<>+0(SB), Z5
-	VBLENDMPD.BCST   constants<>+584(SB), Z5, K1, Z5
-	VADDPD           Z5, Z4, Z4
-	VCMPPD           $0x11, Z2, Z3, K1
-	VBROADCASTSD     constants<>+328(SB), Z2
-	VSUBPD           Z4, Z2, Z2
-	VBLENDMPD        Z2, Z4, K1, Z2
-	VANDPD.BCST      constants<>+16(SB), Z0, Z0
-	VORPD.BCST       constants<>+8(SB), Z0, Z0
-	VCMPPD.BCST      $0x11, constants<>+0(SB), Z0, K1
-	VBROADCASTSD     constants<>+592(SB), Z0
-	VSUBPD           Z2, Z0, Z0
-	VBLENDMPD        Z0, Z2, K1, Z0
-	VANDPD.BCST      constants<>+16(SB), Z1, Z1
-	VORPD            Z1, Z0, Z0
-	VMOVUPD          Z0, (DI)
-	VMOVUPD          (R9)(R12*2), Z0
-	VMOVUPD          (R8)(R11*2), Z1
-	VANDPD.BCST      constants<>+24(SB), Z1, Z2
-	VANDPD.BCST      constants<>+24(SB), Z0, Z3
-	VMINPD           Z3, Z2, Z4
-	VMAXPD           Z2, Z3, Z5
-	VBROADCASTSD     constants<>+472(SB), Z6
-	VMINPD           Z4, Z6, Z6
-	VBROADCASTSD     constants<>+472(SB), Z7
-	VMINPD           Z5, Z7, Z7
-	VMULPD.BCST      constants<>+480(SB), Z7, Z8
-	VCMPPD           $0x11, Z6, Z8, K1
-	VSUBPD           Z7, Z6, Z8
-	VBLENDMPD        Z8, Z4, K1, Z4
-	VADDPD           Z7, Z6, Z6
-	VBLENDMPD        Z6, Z5, K1, Z5
-	VBROADCASTSD     constants<>+488(SB), Z6
-	VMAXPD           Z5, Z6, Z5
-	VDIVPD           Z5, Z4, Z4
-	VMULPD           Z4, Z4, Z5
-	VMULPD           Z5, Z4, Z6
-	VBROADCASTSD     constants<>+496(SB), Z7
-	VFMADD231PD.BCST constants<>+504(SB), Z5, Z7
-	VFMADD213PD.BCST constants<>+512(SB), Z5, Z7
-	VFMADD213PD.BCST constants<>+520(SB), Z5, Z7
-	VFMADD213PD.BCST constants<>+528(SB), Z5, Z7
-	VFMADD213PD.BCST constants<>+536(SB), Z5, Z7
-	VFMADD213PD.BCST constants<>+544(SB), Z5, Z7
-	VFMADD213PD.BCST constants<>+552(SB), Z5, Z7
-	VFMADD213PD.BCST constants<>+560(SB), Z5, Z7
-	VFMADD213PD.BCST constants<>+568(SB), Z5, Z7
-	VFMADD213PD.BCST constants<>+576(SB), Z7, Z5
-	VFMADD231PD      Z6, Z5, Z4
-	VBROADCASTSD     constants<>+0(SB), Z5
-	VBLENDMPD.BCST   constants<>+584(SB), Z5, K1, Z5
-	VADDPD           Z5, Z4, Z4
-	VCMPPD           $0x11, Z2, Z3, K1
-	VBROADCASTSD     constants<>+328(SB), Z2
-	VSUBPD           Z4, Z2, Z2
-	VBLENDMPD        Z2, Z4, K1, Z2
-	VANDPD.BCST      constants<>+16(SB), Z0, Z0
-	VORPD.BCST       constants<>+8(SB), Z0, Z0
-	VCMPPD.BCST      $0x11, constants<>+0(SB), Z0, K1
-	VBROADCASTSD     constants<>+592(SB), Z0
-	VSUBPD           Z2, Z0, Z0
-	VBLENDMPD        Z0, Z2, K1, Z0
-	VANDPD.BCST      constants<>+16(SB), Z1, Z1
-	VORPD            Z1, Z0, Z0
-	VMOVUPD          Z0, 64(DI)
+	VMOVUPD          (R9), Z16
+	VMOVUPD          (R8), Z17
+	VANDPD.BCST      constants<>+24(SB), Z17, Z18
+	VANDPD.BCST      constants<>+24(SB), Z16, Z19
+	VMINPD           Z19, Z18, Z20
+	VMAXPD           Z18, Z19, Z21
+	VBROADCASTSD     constants<>+472(SB), Z22
+	VMINPD           Z20, Z22, Z22
+	VBROADCASTSD     constants<>+472(SB), Z23
+	VMINPD           Z21, Z23, Z23
+	VMULPD.BCST      constants<>+480(SB), Z23, Z24
+	VCMPPD           $0x11, Z22, Z24, K1
+	VSUBPD           Z23, Z22, Z24
+	VBLENDMPD        Z24, Z20, K1, Z20
+	VADDPD           Z23, Z22, Z22
+	VBLENDMPD        Z22, Z21, K1, Z21
+	VBROADCASTSD     constants<>+488(SB), Z22
+	VMAXPD           Z21, Z22, Z21
+	VDIVPD           Z21, Z20, Z20
+	VMULPD           Z20, Z20, Z21
+	VMULPD           Z21, Z20, Z22
+	VBROADCASTSD     constants<>+496(SB), Z23
+	VFMADD231PD.BCST constants<>+504(SB), Z21, Z23
+	VFMADD213PD.BCST constants<>+512(SB), Z21, Z23
+	VFMADD213PD.BCST constants<>+520(SB), Z21, Z23
+	VFMADD213PD.BCST constants<>+528(SB), Z21, Z23
+	VFMADD213PD.BCST constants<>+536(SB), Z21, Z23
+	VFMADD213PD.BCST constants<>+544(SB), Z21, Z23
+	VFMADD213PD.BCST constants<>+552(SB), Z21, Z23
+	VFMADD213PD.BCST constants<>+560(SB), Z21, Z23
+	VFMADD213PD.BCST constants<>+568(SB), Z21, Z23
+	VFMADD213PD.BCST constants<>+576(SB), Z23, Z21
+	VFMADD231PD      Z22, Z21, Z20
+	VBROADCASTSD     constants<>+0(SB), Z21
+	VBLENDMPD.BCST   constants<>+584(SB), Z21, K1, Z21
+	VADDPD           Z21, Z20, Z20
+	VCMPPD           $0x11, Z18, Z19, K1
+	VBROADCASTSD     constants<>+328(SB), Z18
+	VSUBPD           Z20, Z18, Z18
+	VBLENDMPD        Z18, Z20, K1, Z18
+	VANDPD.BCST      constants<>+16(SB), Z16, Z16
+	VORPD.BCST       constants<>+8(SB), Z16, Z16
+	VCMPPD.BCST      $0x11, constants<>+0(SB), Z16, K1
+	VBROADCASTSD     constants<>+592(SB), Z16
+	VSUBPD           Z18, Z16, Z16
+	VBLENDMPD        Z16, Z18, K1, Z16
+	VANDPD.BCST      constants<>+16(SB), Z17, Z17
+	VORPD            Z17, Z16, Z16
+	VMOVUPD          Z16, (DI)
+	VMOVUPD          (R9)(R12*2), Z16
+	VMOVUPD          (R8)(R11*2), Z17
+	VANDPD.BCST      constants<>+24(SB), Z17, Z18
+	VANDPD.BCST      constants<>+24(SB), Z16, Z19
+	VMINPD           Z19, Z18, Z20
+	VMAXPD           Z18, Z19, Z21
+	VBROADCASTSD     constants<>+472(SB), Z22
+	VMINPD           Z20, Z22, Z22
+	VBROADCASTSD     constants<>+472(SB), Z23
+	VMINPD           Z21, Z23, Z23
+	VMULPD.BCST      constants<>+480(SB), Z23, Z24
+	VCMPPD           $0x11, Z22, Z24, K1
+	VSUBPD           Z23, Z22, Z24
+	VBLENDMPD        Z24, Z20, K1, Z20
+	VADDPD           Z23, Z22, Z22
+	VBLENDMPD        Z22, Z21, K1, Z21
+	VBROADCASTSD     constants<>+488(SB), Z22
+	VMAXPD           Z21, Z22, Z21
+	VDIVPD           Z21, Z20, Z20
+	VMULPD           Z20, Z20, Z21
+	VMULPD           Z21, Z20, Z22
+	VBROADCASTSD     constants<>+496(SB), Z23
+	VFMADD231PD.BCST constants<>+504(SB), Z21, Z23
+	VFMADD213PD.BCST constants<>+512(SB), Z21, Z23
+	VFMADD213PD.BCST constants<>+520(SB), Z21, Z23
+	VFMADD213PD.BCST constants<>+528(SB), Z21, Z23
+	VFMADD213PD.BCST constants<>+536(SB), Z21, Z23
+	VFMADD213PD.BCST constants<>+544(SB), Z21, Z23
+	VFMADD213PD.BCST constants<>+552(SB), Z21, Z23
+	VFMADD213PD.BCST constants<>+560(SB), Z21, Z23
+	VFMADD213PD.BCST constants<>+568(SB), Z21, Z23
+	VFMADD213PD.BCST constants<>+576(SB), Z23, Z21
+	VFMADD231PD      Z22, Z21, Z20
+	VBROADCASTSD     constants<>+0(SB), Z21
+	VBLENDMPD.BCST   constants<>+584(SB), Z21, K1, Z21
+	VADDPD           Z21, Z20, Z20
+	VCMPPD           $0x11, Z18, Z19, K1
+	VBROADCASTSD     constants<>+328(SB), Z18
+	VSUBPD           Z20, Z18, Z18
+	VBLENDMPD        Z18, Z20, K1, Z18
+	VANDPD.BCST      constants<>+16(SB), Z16, Z16
+	VORPD.BCST       constants<>+8(SB), Z16, Z16
+	VCMPPD.BCST      $0x11, constants<>+0(SB), Z16, K1
+	VBROADCASTSD     constants<>+592(SB), Z16
+	VSUBPD           Z18, Z16, Z16
+	VBLENDMPD        Z16, Z18, K1, Z16
+	VANDPD.BCST      constants<>+16(SB), Z17, Z17
+	VORPD            Z17, Z16, Z16
+	VMOVUPD          Z16, 64(DI)
 	ADDQ             $0x00000080, DI
 	LEAQ             (R8)(R11*4), R8
 	LEAQ             (R9)(R12*4), R9
@@ -1231,38 +1231,38 @@ opMulCC:
 	ADDQ    DX, R8
 	MOVL    12(AX), R9
 	ADDQ    DX, R9
-	VMOVUPD (R8), Z16
-	VMULPD  (R9), Z16, Z16
-	VMOVUPD 64(R8), Z17
-	VMULPD  64(R9), Z17, Z17
-	VMOVUPD 128(R8), Z18
-	VMULPD  128(R9), Z18, Z18
-	VMOVUPD 192(R8), Z19
-	VMULPD  192(R9), Z19, Z19
-	VMOVUPD 256(R8), Z20
-	VMULPD  256(R9), Z20, Z20
-	VMOVUPD 320(R8), Z21
-	VMULPD  320(R9), Z21, Z21
-	VMOVUPD 384(R8), Z22
-	VMULPD  384(R9), Z22, Z22
-	VMOVUPD 448(R8), Z23
-	VMULPD  448(R9), Z23, Z23
-	VMOVUPD 512(R8), Z24
-	VMULPD  512(R9), Z24, Z24
-	VMOVUPD 576(R8), Z25
-	VMULPD  576(R9), Z25, Z25
-	VMOVUPD 640(R8), Z26
-	VMULPD  640(R9), Z26, Z26
-	VMOVUPD 704(R8), Z27
-	VMULPD  704(R9), Z27, Z27
-	VMOVUPD 768(R8), Z28
-	VMULPD  768(R9), Z28, Z28
-	VMOVUPD 832(R8), Z29
-	VMULPD  832(R9), Z29, Z29
-	VMOVUPD 896(R8), Z30
-	VMULPD  896(R9), Z30, Z30
-	VMOVUPD 960(R8), Z31
-	VMULPD  960(R9), Z31, Z31
+	VMOVUPD (R8), Z0
+	VMULPD  (R9), Z0, Z0
+	VMOVUPD 64(R8), Z1
+	VMULPD  64(R9), Z1, Z1
+	VMOVUPD 128(R8), Z2
+	VMULPD  128(R9), Z2, Z2
+	VMOVUPD 192(R8), Z3
+	VMULPD  192(R9), Z3, Z3
+	VMOVUPD 256(R8), Z4
+	VMULPD  256(R9), Z4, Z4
+	VMOVUPD 320(R8), Z5
+	VMULPD  320(R9), Z5, Z5
+	VMOVUPD 384(R8), Z6
+	VMULPD  384(R9), Z6, Z6
+	VMOVUPD 448(R8), Z7
+	VMULPD  448(R9), Z7, Z7
+	VMOVUPD 512(R8), Z8
+	VMULPD  512(R9), Z8, Z8
+	VMOVUPD 576(R8), Z9
+	VMULPD  576(R9), Z9, Z9
+	VMOVUPD 640(R8), Z10
+	VMULPD  640(R9), Z10, Z10
+	VMOVUPD 704(R8), Z11
+	VMULPD  704(R9), Z11, Z11
+	VMOVUPD 768(R8), Z12
+	VMULPD  768(R9), Z12, Z12
+	VMOVUPD 832(R8), Z13
+	VMULPD  832(R9), Z13, Z13
+	VMOVUPD 896(R8), Z14
+	VMULPD  896(R9), Z14, Z14
+	VMOVUPD 960(R8), Z15
+	VMULPD  960(R9), Z15, Z15
 	CMPL    4(AX), $0x00
 	JE      advance
 	JMP     store
@@ -1272,39 +1272,39 @@ opMulCU:
 	ADDQ    DX, R8
 	MOVL    12(AX), R9
 	ADDQ    DX, R9
-	VMOVUPD (R9), Z1
-	VMOVUPD (R8), Z16
-	VMULPD  Z1, Z16, Z16
-	VMOVUPD 64(R8), Z17
-	VMULPD  Z1, Z17, Z17
-	VMOVUPD 128(R8), Z18
-	VMULPD  Z1, Z18, Z18
-	VMOVUPD 192(R8), Z19
-	VMULPD  Z1, Z19, Z19
-	VMOVUPD 256(R8), Z20
-	VMULPD  Z1, Z20, Z20
-	VMOVUPD 320(R8), Z21
-	VMULPD  Z1, Z21, Z21
-	VMOVUPD 384(R8), Z22
-	VMULPD  Z1, Z22, Z22
-	VMOVUPD 448(R8), Z23
-	VMULPD  Z1, Z23, Z23
-	VMOVUPD 512(R8), Z24
-	VMULPD  Z1, Z24, Z24
-	VMOVUPD 576(R8), Z25
-	VMULPD  Z1, Z25, Z25
-	VMOVUPD 640(R8), Z26
-	VMULPD  Z1, Z26, Z26
-	VMOVUPD 704(R8), Z27
-	VMULPD  Z1, Z27, Z27
-	VMOVUPD 768(R8), Z28
-	VMULPD  Z1, Z28, Z28
-	VMOVUPD 832(R8), Z29
-	VMULPD  Z1, Z29, Z29
-	VMOVUPD 896(R8), Z30
-	VMULPD  Z1, Z30, Z30
-	VMOVUPD 960(R8), Z31
-	VMULPD  Z1, Z31, Z31
+	VMOVUPD (R9), Z17
+	VMOVUPD (R8), Z0
+	VMULPD  Z17, Z0, Z0
+	VMOVUPD 64(R8), Z1
+	VMULPD  Z17, Z1, Z1
+	VMOVUPD 128(R8), Z2
+	VMULPD  Z17, Z2, Z2
+	VMOVUPD 192(R8), Z3
+	VMULPD  Z17, Z3, Z3
+	VMOVUPD 256(R8), Z4
+	VMULPD  Z17, Z4, Z4
+	VMOVUPD 320(R8), Z5
+	VMULPD  Z17, Z5, Z5
+	VMOVUPD 384(R8), Z6
+	VMULPD  Z17, Z6, Z6
+	VMOVUPD 448(R8), Z7
+	VMULPD  Z17, Z7, Z7
+	VMOVUPD 512(R8), Z8
+	VMULPD  Z17, Z8, Z8
+	VMOVUPD 576(R8), Z9
+	VMULPD  Z17, Z9, Z9
+	VMOVUPD 640(R8), Z10
+	VMULPD  Z17, Z10, Z10
+	VMOVUPD 704(R8), Z11
+	VMULPD  Z17, Z11, Z11
+	VMOVUPD 768(R8), Z12
+	VMULPD  Z17, Z12, Z12
+	VMOVUPD 832(R8), Z13
+	VMULPD  Z17, Z13, Z13
+	VMOVUPD 896(R8), Z14
+	VMULPD  Z17, Z14, Z14
+	VMOVUPD 960(R8), Z15
+	VMULPD  Z17, Z15, Z15
 	CMPL    4(AX), $0x00
 	JE      advance
 	JMP     store
@@ -1312,22 +1312,22 @@ opMulCU:
 opMulPC:
 	MOVL   12(AX), R9
 	ADDQ   DX, R9
-	VMULPD (R9), Z16, Z16
-	VMULPD 64(R9), Z17, Z17
-	VMULPD 128(R9), Z18, Z18
-	VMULPD 192(R9), Z19, Z19
-	VMULPD 256(R9), Z20, Z20
-	VMULPD 320(R9), Z21, Z21
-	VMULPD 384(R9), Z22, Z22
-	VMULPD 448(R9), Z23, Z23
-	VMULPD 512(R9), Z24, Z24
-	VMULPD 576(R9), Z25, Z25
-	VMULPD 640(R9), Z26, Z26
-	VMULPD 704(R9), Z27, Z27
-	VMULPD 768(R9), Z28, Z28
-	VMULPD 832(R9), Z29, Z29
-	VMULPD 896(R9), Z30, Z30
-	VMULPD 960(R9), Z31, Z31
+	VMULPD (R9), Z0, Z0
+	VMULPD 64(R9), Z1, Z1
+	VMULPD 128(R9), Z2, Z2
+	VMULPD 192(R9), Z3, Z3
+	VMULPD 256(R9), Z4, Z4
+	VMULPD 320(R9), Z5, Z5
+	VMULPD 384(R9), Z6, Z6
+	VMULPD 448(R9), Z7, Z7
+	VMULPD 512(R9), Z8, Z8
+	VMULPD 576(R9), Z9, Z9
+	VMULPD 640(R9), Z10, Z10
+	VMULPD 704(R9), Z11, Z11
+	VMULPD 768(R9), Z12, Z12
+	VMULPD 832(R9), Z13, Z13
+	VMULPD 896(R9), Z14, Z14
+	VMULPD 960(R9), Z15, Z15
 	CMPL   4(AX), $0x00
 	JE     advance
 	JMP    store
@@ -1335,44 +1335,44 @@ opMulPC:
 opMulPU:
 	MOVL    12(AX), R9
 	ADDQ    DX, R9
-	VMOVUPD (R9), Z1
-	VMULPD  Z1, Z16, Z16
-	VMULPD  Z1, Z17, Z17
-	VMULPD  Z1, Z18, Z18
-	VMULPD  Z1, Z19, Z19
-	VMULPD  Z1, Z20, Z20
-	VMULPD  Z1, Z21, Z21
-	VMULPD  Z1, Z22, Z22
-	VMULPD  Z1, Z23, Z23
-	VMULPD  Z1, Z24, Z24
-	VMULPD  Z1, Z25, Z25
-	VMULPD  Z1, Z26, Z26
-	VMULPD  Z1, Z27, Z27
-	VMULPD  Z1, Z28, Z28
-	VMULPD  Z1, Z29, Z29
-	VMULPD  Z1, Z30, Z30
-	VMULPD  Z1, Z31, Z31
+	VMOVUPD (R9), Z17
+	VMULPD  Z17, Z0, Z0
+	VMULPD  Z17, Z1, Z1
+	VMULPD  Z17, Z2, Z2
+	VMULPD  Z17, Z3, Z3
+	VMULPD  Z17, Z4, Z4
+	VMULPD  Z17, Z5, Z5
+	VMULPD  Z17, Z6, Z6
+	VMULPD  Z17, Z7, Z7
+	VMULPD  Z17, Z8, Z8
+	VMULPD  Z17, Z9, Z9
+	VMULPD  Z17, Z10, Z10
+	VMULPD  Z17, Z11, Z11
+	VMULPD  Z17, Z12, Z12
+	VMULPD  Z17, Z13, Z13
+	VMULPD  Z17, Z14, Z14
+	VMULPD  Z17, Z15, Z15
 	CMPL    4(AX), $0x00
 	JE      advance
 	JMP     store
 
 opMulPP:
-	VMULPD Z16, Z16, Z16
-	VMULPD Z17, Z17, Z17
-	VMULPD Z18, Z18, Z18
-	VMULPD Z19, Z19, Z19
-	VMULPD Z20, Z20, Z20
-	VMULPD Z21, Z21, Z21
-	VMULPD Z22, Z22, Z22
-	VMULPD Z23, Z23, Z23
-	VMULPD Z24, Z24, Z24
-	VMULPD Z25, Z25, Z25
-	VMULPD Z26, Z26, Z26
-	VMULPD Z27, Z27, Z27
-	VMULPD Z28, Z28, Z28
-	VMULPD Z29, Z29, Z29
-	VMULPD Z30, Z30, Z30
-	VMULPD Z31, Z31, Z31
+	VMULPD Z0, Z0, Z0
+	VMULPD Z1, Z1, Z1
+	VMULPD Z2, Z2, Z2
+	VMULPD Z3, Z3, Z3
+	VMULPD Z4, Z4, Z4
+	VMULPD Z5, Z5, Z5
+	VMULPD Z6, Z6, Z6
+	VMULPD Z7, Z7, Z7
+	VMULPD Z8, Z8, Z8
+	VMULPD Z9, Z9, Z9
+	VMULPD Z10, Z10, Z10
+	VMULPD Z11, Z11, Z11
+	VMULPD Z12, Z12, Z12
+	VMULPD Z13, Z13, Z13
+	VMULPD Z14, Z14, Z14
+	VMULPD Z15, Z15, Z15
 	CMPL   4(AX), $0x00
 	JE     advance
 	JMP    store
@@ -1382,38 +1382,38 @@ opAddCC:
 	ADDQ    DX, R8
 	MOVL    12(AX), R9
 	ADDQ    DX, R9
-	VMOVUPD (R8), Z16
-	VADDPD  (R9), Z16, Z16
-	VMOVUPD 64(R8), Z17
-	VADDPD  64(R9), Z17, Z17
-	VMOVUPD 128(R8), Z18
-	VADDPD  128(R9), Z18, Z18
-	VMOVUPD 192(R8), Z19
-	VADDPD  192(R9), Z19, Z19
-	VMOVUPD 256(R8), Z20
-	VADDPD  256(R9), Z20, Z20
-	VMOVUPD 320(R8), Z21
-	VADDPD  320(R9), Z21, Z21
-	VMOVUPD 384(R8), Z22
-	VADDPD  384(R9), Z22, Z22
-	VMOVUPD 448(R8), Z23
-	VADDPD  448(R9), Z23, Z23
-	VMOVUPD 512(R8), Z24
-	VADDPD  512(R9), Z24, Z24
-	VMOVUPD 576(R8), Z25
-	VADDPD  576(R9), Z25, Z25
-	VMOVUPD 640(R8), Z26
-	VADDPD  640(R9), Z26, Z26
-	VMOVUPD 704(R8), Z27
-	VADDPD  704(R9), Z27, Z27
-	VMOVUPD 768(R8), Z28
-	VADDPD  768(R9), Z28, Z28
-	VMOVUPD 832(R8), Z29
-	VADDPD  832(R9), Z29, Z29
-	VMOVUPD 896(R8), Z30
-	VADDPD  896(R9), Z30, Z30
-	VMOVUPD 960(R8), Z31
-	VADDPD  960(R9), Z31, Z31
+	VMOVUPD (R8), Z0
+	VADDPD  (R9), Z0, Z0
+	VMOVUPD 64(R8), Z1
+	VADDPD  64(R9), Z1, Z1
+	VMOVUPD 128(R8), Z2
+	VADDPD  128(R9), Z2, Z2
+	VMOVUPD 192(R8), Z3
+	VADDPD  192(R9), Z3, Z3
+	VMOVUPD 256(R8), Z4
+	VADDPD  256(R9), Z4, Z4
+	VMOVUPD 320(R8), Z5
+	VADDPD  320(R9), Z5, Z5
+	VMOVUPD 384(R8), Z6
+	VADDPD  384(R9), Z6, Z6
+	VMOVUPD 448(R8), Z7
+	VADDPD  448(R9), Z7, Z7
+	VMOVUPD 512(R8), Z8
+	VADDPD  512(R9), Z8, Z8
+	VMOVUPD 576(R8), Z9
+	VADDPD  576(R9), Z9, Z9
+	VMOVUPD 640(R8), Z10
+	VADDPD  640(R9), Z10, Z10
+	VMOVUPD 704(R8), Z11
+	VADDPD  704(R9), Z11, Z11
+	VMOVUPD 768(R8), Z12
+	VADDPD  768(R9), Z12, Z12
+	VMOVUPD 832(R8), Z13
+	VADDPD  832(R9), Z13, Z13
+	VMOVUPD 896(R8), Z14
+	VADDPD  896(R9), Z14, Z14
+	VMOVUPD 960(R8), Z15
+	VADDPD  960(R9), Z15, Z15
 	CMPL    4(AX), $0x00
 	JE      advance
 	JMP     store
@@ -1423,39 +1423,39 @@ opAddCU:
 	ADDQ    DX, R8
 	MOVL    12(AX), R9
 	ADDQ    DX, R9
-	VMOVUPD (R9), Z1
-	VMOVUPD (R8), Z16
-	VADDPD  Z1, Z16, Z16
-	VMOVUPD 64(R8), Z17
-	VADDPD  Z1, Z17, Z17
-	VMOVUPD 128(R8), Z18
-	VADDPD  Z1, Z18, Z18
-	VMOVUPD 192(R8), Z19
-	VADDPD  Z1, Z19, Z19
-	VMOVUPD 256(R8), Z20
-	VADDPD  Z1, Z20, Z20
-	VMOVUPD 320(R8), Z21
-	VADDPD  Z1, Z21, Z21
-	VMOVUPD 384(R8), Z22
-	VADDPD  Z1, Z22, Z22
-	VMOVUPD 448(R8), Z23
-	VADDPD  Z1, Z23, Z23
-	VMOVUPD 512(R8), Z24
-	VADDPD  Z1, Z24, Z24
-	VMOVUPD 576(R8), Z25
-	VADDPD  Z1, Z25, Z25
-	VMOVUPD 640(R8), Z26
-	VADDPD  Z1, Z26, Z26
-	VMOVUPD 704(R8), Z27
-	VADDPD  Z1, Z27, Z27
-	VMOVUPD 768(R8), Z28
-	VADDPD  Z1, Z28, Z28
-	VMOVUPD 832(R8), Z29
-	VADDPD  Z1, Z29, Z29
-	VMOVUPD 896(R8), Z30
-	VADDPD  Z1, Z30, Z30
-	VMOVUPD 960(R8), Z31
-	VADDPD  Z1, Z31, Z31
+	VMOVUPD (R9), Z17
+	VMOVUPD (R8), Z0
+	VADDPD  Z17, Z0, Z0
+	VMOVUPD 64(R8), Z1
+	VADDPD  Z17, Z1, Z1
+	VMOVUPD 128(R8), Z2
+	VADDPD  Z17, Z2, Z2
+	VMOVUPD 192(R8), Z3
+	VADDPD  Z17, Z3, Z3
+	VMOVUPD 256(R8), Z4
+	VADDPD  Z17, Z4, Z4
+	VMOVUPD 320(R8), Z5
+	VADDPD  Z17, Z5, Z5
+	VMOVUPD 384(R8), Z6
+	VADDPD  Z17, Z6, Z6
+	VMOVUPD 448(R8), Z7
+	VADDPD  Z17, Z7, Z7
+	VMOVUPD 512(R8), Z8
+	VADDPD  Z17, Z8, Z8
+	VMOVUPD 576(R8), Z9
+	VADDPD  Z17, Z9, Z9
+	VMOVUPD 640(R8), Z10
+	VADDPD  Z17, Z10, Z10
+	VMOVUPD 704(R8), Z11
+	VADDPD  Z17, Z11, Z11
+	VMOVUPD 768(R8), Z12
+	VADDPD  Z17, Z12, Z12
+	VMOVUPD 832(R8), Z13
+	VADDPD  Z17, Z13, Z13
+	VMOVUPD 896(R8), Z14
+	VADDPD  Z17, Z14, Z14
+	VMOVUPD 960(R8), Z15
+	VADDPD  Z17, Z15, Z15
 	CMPL    4(AX), $0x00
 	JE      advance
 	JMP     store
@@ -1463,22 +1463,22 @@ opAddCU:
 opAddPC:
 	MOVL   12(AX), R9
 	ADDQ   DX, R9
-	VADDPD (R9), Z16, Z16
-	VADDPD 64(R9), Z17, Z17
-	VADDPD 128(R9), Z18, Z18
-	VADDPD 192(R9), Z19, Z19
-	VADDPD 256(R9), Z20, Z20
-	VADDPD 320(R9), Z21, Z21
-	VADDPD 384(R9), Z22, Z22
-	VADDPD 448(R9), Z23, Z23
-	VADDPD 512(R9), Z24, Z24
-	VADDPD 576(R9), Z25, Z25
-	VADDPD 640(R9), Z26, Z26
-	VADDPD 704(R9), Z27, Z27
-	VADDPD 768(R9), Z28, Z28
-	VADDPD 832(R9), Z29, Z29
-	VADDPD 896(R9), Z30, Z30
-	VADDPD 960(R9), Z31, Z31
+	VADDPD (R9), Z0, Z0
+	VADDPD 64(R9), Z1, Z1
+	VADDPD 128(R9), Z2, Z2
+	VADDPD 192(R9), Z3, Z3
+	VADDPD 256(R9), Z4, Z4
+	VADDPD 320(R9), Z5, Z5
+	VADDPD 384(R9), Z6, Z6
+	VADDPD 448(R9), Z7, Z7
+	VADDPD 512(R9), Z8, Z8
+	VADDPD 576(R9), Z9, Z9
+	VADDPD 640(R9), Z10, Z10
+	VADDPD 704(R9), Z11, Z11
+	VADDPD 768(R9), Z12, Z12
+	VADDPD 832(R9), Z13, Z13
+	VADDPD 896(R9), Z14, Z14
+	VADDPD 960(R9), Z15, Z15
 	CMPL   4(AX), $0x00
 	JE     advance
 	JMP    store
@@ -1486,44 +1486,44 @@ opAddPC:
 opAddPU:
 	MOVL    12(AX), R9
 	ADDQ    DX, R9
-	VMOVUPD (R9), Z1
-	VADDPD  Z1, Z16, Z16
-	VADDPD  Z1, Z17, Z17
-	VADDPD  Z1, Z18, Z18
-	VADDPD  Z1, Z19, Z19
-	VADDPD  Z1, Z20, Z20
-	VADDPD  Z1, Z21, Z21
-	VADDPD  Z1, Z22, Z22
-	VADDPD  Z1, Z23, Z23
-	VADDPD  Z1, Z24, Z24
-	VADDPD  Z1, Z25, Z25
-	VADDPD  Z1, Z26, Z26
-	VADDPD  Z1, Z27, Z27
-	VADDPD  Z1, Z28, Z28
-	VADDPD  Z1, Z29, Z29
-	VADDPD  Z1, Z30, Z30
-	VADDPD  Z1, Z31, Z31
+	VMOVUPD (R9), Z17
+	VADDPD  Z17, Z0, Z0
+	VADDPD  Z17, Z1, Z1
+	VADDPD  Z17, Z2, Z2
+	VADDPD  Z17, Z3, Z3
+	VADDPD  Z17, Z4, Z4
+	VADDPD  Z17, Z5, Z5
+	VADDPD  Z17, Z6, Z6
+	VADDPD  Z17, Z7, Z7
+	VADDPD  Z17, Z8, Z8
+	VADDPD  Z17, Z9, Z9
+	VADDPD  Z17, Z10, Z10
+	VADDPD  Z17, Z11, Z11
+	VADDPD  Z17, Z12, Z12
+	VADDPD  Z17, Z13, Z13
+	VADDPD  Z17, Z14, Z14
+	VADDPD  Z17, Z15, Z15
 	CMPL    4(AX), $0x00
 	JE      advance
 	JMP     store
 
 opAddPP:
-	VADDPD Z16, Z16, Z16
-	VADDPD Z17, Z17, Z17
-	VADDPD Z18, Z18, Z18
-	VADDPD Z19, Z19, Z19
-	VADDPD Z20, Z20, Z20
-	VADDPD Z21, Z21, Z21
-	VADDPD Z22, Z22, Z22
-	VADDPD Z23, Z23, Z23
-	VADDPD Z24, Z24, Z24
-	VADDPD Z25, Z25, Z25
-	VADDPD Z26, Z26, Z26
-	VADDPD Z27, Z27, Z27
-	VADDPD Z28, Z28, Z28
-	VADDPD Z29, Z29, Z29
-	VADDPD Z30, Z30, Z30
-	VADDPD Z31, Z31, Z31
+	VADDPD Z0, Z0, Z0
+	VADDPD Z1, Z1, Z1
+	VADDPD Z2, Z2, Z2
+	VADDPD Z3, Z3, Z3
+	VADDPD Z4, Z4, Z4
+	VADDPD Z5, Z5, Z5
+	VADDPD Z6, Z6, Z6
+	VADDPD Z7, Z7, Z7
+	VADDPD Z8, Z8, Z8
+	VADDPD Z9, Z9, Z9
+	VADDPD Z10, Z10, Z10
+	VADDPD Z11, Z11, Z11
+	VADDPD Z12, Z12, Z12
+	VADDPD Z13, Z13, Z13
+	VADDPD Z14, Z14, Z14
+	VADDPD Z15, Z15, Z15
 	CMPL   4(AX), $0x00
 	JE     advance
 	JMP    store
@@ -1533,38 +1533,38 @@ opSubCC:
 	ADDQ    DX, R8
 	MOVL    12(AX), R9
 	ADDQ    DX, R9
-	VMOVUPD (R8), Z16
-	VSUBPD  (R9), Z16, Z16
-	VMOVUPD 64(R8), Z17
-	VSUBPD  64(R9), Z17, Z17
-	VMOVUPD 128(R8), Z18
-	VSUBPD  128(R9), Z18, Z18
-	VMOVUPD 192(R8), Z19
-	VSUBPD  192(R9), Z19, Z19
-	VMOVUPD 256(R8), Z20
-	VSUBPD  256(R9), Z20, Z20
-	VMOVUPD 320(R8), Z21
-	VSUBPD  320(R9), Z21, Z21
-	VMOVUPD 384(R8), Z22
-	VSUBPD  384(R9), Z22, Z22
-	VMOVUPD 448(R8), Z23
-	VSUBPD  448(R9), Z23, Z23
-	VMOVUPD 512(R8), Z24
-	VSUBPD  512(R9), Z24, Z24
-	VMOVUPD 576(R8), Z25
-	VSUBPD  576(R9), Z25, Z25
-	VMOVUPD 640(R8), Z26
-	VSUBPD  640(R9), Z26, Z26
-	VMOVUPD 704(R8), Z27
-	VSUBPD  704(R9), Z27, Z27
-	VMOVUPD 768(R8), Z28
-	VSUBPD  768(R9), Z28, Z28
-	VMOVUPD 832(R8), Z29
-	VSUBPD  832(R9), Z29, Z29
-	VMOVUPD 896(R8), Z30
-	VSUBPD  896(R9), Z30, Z30
-	VMOVUPD 960(R8), Z31
-	VSUBPD  960(R9), Z31, Z31
+	VMOVUPD (R8), Z0
+	VSUBPD  (R9), Z0, Z0
+	VMOVUPD 64(R8), Z1
+	VSUBPD  64(R9), Z1, Z1
+	VMOVUPD 128(R8), Z2
+	VSUBPD  128(R9), Z2, Z2
+	VMOVUPD 192(R8), Z3
+	VSUBPD  192(R9), Z3, Z3
+	VMOVUPD 256(R8), Z4
+	VSUBPD  256(R9), Z4, Z4
+	VMOVUPD 320(R8), Z5
+	VSUBPD  320(R9), Z5, Z5
+	VMOVUPD 384(R8), Z6
+	VSUBPD  384(R9), Z6, Z6
+	VMOVUPD 448(R8), Z7
+	VSUBPD  448(R9), Z7, Z7
+	VMOVUPD 512(R8), Z8
+	VSUBPD  512(R9), Z8, Z8
+	VMOVUPD 576(R8), Z9
+	VSUBPD  576(R9), Z9, Z9
+	VMOVUPD 640(R8), Z10
+	VSUBPD  640(R9), Z10, Z10
+	VMOVUPD 704(R8), Z11
+	VSUBPD  704(R9), Z11, Z11
+	VMOVUPD 768(R8), Z12
+	VSUBPD  768(R9), Z12, Z12
+	VMOVUPD 832(R8), Z13
+	VSUBPD  832(R9), Z13, Z13
+	VMOVUPD 896(R8), Z14
+	VSUBPD  896(R9), Z14, Z14
+	VMOVUPD 960(R8), Z15
+	VSUBPD  960(R9), Z15, Z15
 	CMPL    4(AX), $0x00
 	JE      advance
 	JMP     store
@@ -1574,39 +1574,39 @@ opSubCU:
 	ADDQ    DX, R8
 	MOVL    12(AX), R9
 	ADDQ    DX, R9
-	VMOVUPD (R9), Z1
-	VMOVUPD (R8), Z16
-	VSUBPD  Z1, Z16, Z16
-	VMOVUPD 64(R8), Z17
-	VSUBPD  Z1, Z17, Z17
-	VMOVUPD 128(R8), Z18
-	VSUBPD  Z1, Z18, Z18
-	VMOVUPD 192(R8), Z19
-	VSUBPD  Z1, Z19, Z19
-	VMOVUPD 256(R8), Z20
-	VSUBPD  Z1, Z20, Z20
-	VMOVUPD 320(R8), Z21
-	VSUBPD  Z1, Z21, Z21
-	VMOVUPD 384(R8), Z22
-	VSUBPD  Z1, Z22, Z22
-	VMOVUPD 448(R8), Z23
-	VSUBPD  Z1, Z23, Z23
-	VMOVUPD 512(R8), Z24
-	VSUBPD  Z1, Z24, Z24
-	VMOVUPD 576(R8), Z25
-	VSUBPD  Z1, Z25, Z25
-	VMOVUPD 640(R8), Z26
-	VSUBPD  Z1, Z26, Z26
-	VMOVUPD 704(R8), Z27
-	VSUBPD  Z1, Z27, Z27
-	VMOVUPD 768(R8), Z28
-	VSUBPD  Z1, Z28, Z28
-	VMOVUPD 832(R8), Z29
-	VSUBPD  Z1, Z29, Z29
-	VMOVUPD 896(R8), Z30
-	VSUBPD  Z1, Z30, Z30
-	VMOVUPD 960(R8), Z31
-	VSUBPD  Z1, Z31, Z31
+	VMOVUPD (R9), Z17
+	VMOVUPD (R8), Z0
+	VSUBPD  Z17, Z0, Z0
+	VMOVUPD 64(R8), Z1
+	VSUBPD  Z17, Z1, Z1
+	VMOVUPD 128(R8), Z2
+	VSUBPD  Z17, Z2, Z2
+	VMOVUPD 192(R8), Z3
+	VSUBPD  Z17, Z3, Z3
+	VMOVUPD 256(R8), Z4
+	VSUBPD  Z17, Z4, Z4
+	VMOVUPD 320(R8), Z5
+	VSUBPD  Z17, Z5, Z5
+	VMOVUPD 384(R8), Z6
+	VSUBPD  Z17, Z6, Z6
+	VMOVUPD 448(R8), Z7
+	VSUBPD  Z17, Z7, Z7
+	VMOVUPD 512(R8), Z8
+	VSUBPD  Z17, Z8, Z8
+	VMOVUPD 576(R8), Z9
+	VSUBPD  Z17, Z9, Z9
+	VMOVUPD 640(R8), Z10
+	VSUBPD  Z17, Z10, Z10
+	VMOVUPD 704(R8), Z11
+	VSUBPD  Z17, Z11, Z11
+	VMOVUPD 768(R8), Z12
+	VSUBPD  Z17, Z12, Z12
+	VMOVUPD 832(R8), Z13
+	VSUBPD  Z17, Z13, Z13
+	VMOVUPD 896(R8), Z14
+	VSUBPD  Z17, Z14, Z14
+	VMOVUPD 960(R8), Z15
+	VSUBPD  Z17, Z15, Z15
 	CMPL    4(AX), $0x00
 	JE      advance
 	JMP     store
@@ -1616,39 +1616,39 @@ opSubUC:
 	ADDQ    DX, R8
 	MOVL    12(AX), R9
 	ADDQ    DX, R9
-	VMOVUPD (R8), Z0
-	VMOVUPD (R9), Z16
-	VSUBPD  Z16, Z0, Z16
-	VMOVUPD 64(R9), Z17
-	VSUBPD  Z17, Z0, Z17
-	VMOVUPD 128(R9), Z18
-	VSUBPD  Z18, Z0, Z18
-	VMOVUPD 192(R9), Z19
-	VSUBPD  Z19, Z0, Z19
-	VMOVUPD 256(R9), Z20
-	VSUBPD  Z20, Z0, Z20
-	VMOVUPD 320(R9), Z21
-	VSUBPD  Z21, Z0, Z21
-	VMOVUPD 384(R9), Z22
-	VSUBPD  Z22, Z0, Z22
-	VMOVUPD 448(R9), Z23
-	VSUBPD  Z23, Z0, Z23
-	VMOVUPD 512(R9), Z24
-	VSUBPD  Z24, Z0, Z24
-	VMOVUPD 576(R9), Z25
-	VSUBPD  Z25, Z0, Z25
-	VMOVUPD 640(R9), Z26
-	VSUBPD  Z26, Z0, Z26
-	VMOVUPD 704(R9), Z27
-	VSUBPD  Z27, Z0, Z27
-	VMOVUPD 768(R9), Z28
-	VSUBPD  Z28, Z0, Z28
-	VMOVUPD 832(R9), Z29
-	VSUBPD  Z29, Z0, Z29
-	VMOVUPD 896(R9), Z30
-	VSUBPD  Z30, Z0, Z30
-	VMOVUPD 960(R9), Z31
-	VSUBPD  Z31, Z0, Z31
+	VMOVUPD (R8), Z16
+	VMOVUPD (R9), Z0
+	VSUBPD  Z0, Z16, Z0
+	VMOVUPD 64(R9), Z1
+	VSUBPD  Z1, Z16, Z1
+	VMOVUPD 128(R9), Z2
+	VSUBPD  Z2, Z16, Z2
+	VMOVUPD 192(R9), Z3
+	VSUBPD  Z3, Z16, Z3
+	VMOVUPD 256(R9), Z4
+	VSUBPD  Z4, Z16, Z4
+	VMOVUPD 320(R9), Z5
+	VSUBPD  Z5, Z16, Z5
+	VMOVUPD 384(R9), Z6
+	VSUBPD  Z6, Z16, Z6
+	VMOVUPD 448(R9), Z7
+	VSUBPD  Z7, Z16, Z7
+	VMOVUPD 512(R9), Z8
+	VSUBPD  Z8, Z16, Z8
+	VMOVUPD 576(R9), Z9
+	VSUBPD  Z9, Z16, Z9
+	VMOVUPD 640(R9), Z10
+	VSUBPD  Z10, Z16, Z10
+	VMOVUPD 704(R9), Z11
+	VSUBPD  Z11, Z16, Z11
+	VMOVUPD 768(R9), Z12
+	VSUBPD  Z12, Z16, Z12
+	VMOVUPD 832(R9), Z13
+	VSUBPD  Z13, Z16, Z13
+	VMOVUPD 896(R9), Z14
+	VSUBPD  Z14, Z16, Z14
+	VMOVUPD 960(R9), Z15
+	VSUBPD  Z15, Z16, Z15
 	CMPL    4(AX), $0x00
 	JE      advance
 	JMP     store
@@ -1656,22 +1656,22 @@ opSubUC:
 opSubPC:
 	MOVL   12(AX), R9
 	ADDQ   DX, R9
-	VSUBPD (R9), Z16, Z16
-	VSUBPD 64(R9), Z17, Z17
-	VSUBPD 128(R9), Z18, Z18
-	VSUBPD 192(R9), Z19, Z19
-	VSUBPD 256(R9), Z20, Z20
-	VSUBPD 320(R9), Z21, Z21
-	VSUBPD 384(R9), Z22, Z22
-	VSUBPD 448(R9), Z23, Z23
-	VSUBPD 512(R9), Z24, Z24
-	VSUBPD 576(R9), Z25, Z25
-	VSUBPD 640(R9), Z26, Z26
-	VSUBPD 704(R9), Z27, Z27
-	VSUBPD 768(R9), Z28, Z28
-	VSUBPD 832(R9), Z29, Z29
-	VSUBPD 896(R9), Z30, Z30
-	VSUBPD 960(R9), Z31, Z31
+	VSUBPD (R9), Z0, Z0
+	VSUBPD 64(R9), Z1, Z1
+	VSUBPD 128(R9), Z2, Z2
+	VSUBPD 192(R9), Z3, Z3
+	VSUBPD 256(R9), Z4, Z4
+	VSUBPD 320(R9), Z5, Z5
+	VSUBPD 384(R9), Z6, Z6
+	VSUBPD 448(R9), Z7, Z7
+	VSUBPD 512(R9), Z8, Z8
+	VSUBPD 576(R9), Z9, Z9
+	VSUBPD 640(R9), Z10, Z10
+	VSUBPD 704(R9), Z11, Z11
+	VSUBPD 768(R9), Z12, Z12
+	VSUBPD 832(R9), Z13, Z13
+	VSUBPD 896(R9), Z14, Z14
+	VSUBPD 960(R9), Z15, Z15
 	CMPL   4(AX), $0x00
 	JE     advance
 	JMP    store
@@ -1679,23 +1679,23 @@ opSubPC:
 opSubPU:
 	MOVL    12(AX), R9
 	ADDQ    DX, R9
-	VMOVUPD (R9), Z1
-	VSUBPD  Z1, Z16, Z16
-	VSUBPD  Z1, Z17, Z17
-	VSUBPD  Z1, Z18, Z18
-	VSUBPD  Z1, Z19, Z19
-	VSUBPD  Z1, Z20, Z20
-	VSUBPD  Z1, Z21, Z21
-	VSUBPD  Z1, Z22, Z22
-	VSUBPD  Z1, Z23, Z23
-	VSUBPD  Z1, Z24, Z24
-	VSUBPD  Z1, Z25, Z25
-	VSUBPD  Z1, Z26, Z26
-	VSUBPD  Z1, Z27, Z27
-	VSUBPD  Z1, Z28, Z28
-	VSUBPD  Z1, Z29, Z29
-	VSUBPD  Z1, Z30, Z30
-	VSUBPD  Z1, Z31, Z31
+	VMOVUPD (R9), Z17
+	VSUBPD  Z17, Z0, Z0
+	VSUBPD  Z17, Z1, Z1
+	VSUBPD  Z17, Z2, Z2
+	VSUBPD  Z17, Z3, Z3
+	VSUBPD  Z17, Z4, Z4
+	VSUBPD  Z17, Z5, Z5
+	VSUBPD  Z17, Z6, Z6
+	VSUBPD  Z17, Z7, Z7
+	VSUBPD  Z17, Z8, Z8
+	VSUBPD  Z17, Z9, Z9
+	VSUBPD  Z17, Z10, Z10
+	VSUBPD  Z17, Z11, Z11
+	VSUBPD  Z17, Z12, Z12
+	VSUBPD  Z17, Z13, Z13
+	VSUBPD  Z17, Z14, Z14
+	VSUBPD  Z17, Z15, Z15
 	CMPL    4(AX), $0x00
 	JE      advance
 	JMP     store
@@ -1703,38 +1703,38 @@ opSubPU:
 opSubCP:
 	MOVL    8(AX), R8
 	ADDQ    DX, R8
-	VMOVUPD (R8), Z3
-	VSUBPD  Z16, Z3, Z16
-	VMOVUPD 64(R8), Z3
-	VSUBPD  Z17, Z3, Z17
-	VMOVUPD 128(R8), Z3
-	VSUBPD  Z18, Z3, Z18
-	VMOVUPD 192(R8), Z3
-	VSUBPD  Z19, Z3, Z19
-	VMOVUPD 256(R8), Z3
-	VSUBPD  Z20, Z3, Z20
-	VMOVUPD 320(R8), Z3
-	VSUBPD  Z21, Z3, Z21
-	VMOVUPD 384(R8), Z3
-	VSUBPD  Z22, Z3, Z22
-	VMOVUPD 448(R8), Z3
-	VSUBPD  Z23, Z3, Z23
-	VMOVUPD 512(R8), Z3
-	VSUBPD  Z24, Z3, Z24
-	VMOVUPD 576(R8), Z3
-	VSUBPD  Z25, Z3, Z25
-	VMOVUPD 640(R8), Z3
-	VSUBPD  Z26, Z3, Z26
-	VMOVUPD 704(R8), Z3
-	VSUBPD  Z27, Z3, Z27
-	VMOVUPD 768(R8), Z3
-	VSUBPD  Z28, Z3, Z28
-	VMOVUPD 832(R8), Z3
-	VSUBPD  Z29, Z3, Z29
-	VMOVUPD 896(R8), Z3
-	VSUBPD  Z30, Z3, Z30
-	VMOVUPD 960(R8), Z3
-	VSUBPD  Z31, Z3, Z31
+	VMOVUPD (R8), Z19
+	VSUBPD  Z0, Z19, Z0
+	VMOVUPD 64(R8), Z19
+	VSUBPD  Z1, Z19, Z1
+	VMOVUPD 128(R8), Z19
+	VSUBPD  Z2, Z19, Z2
+	VMOVUPD 192(R8), Z19
+	VSUBPD  Z3, Z19, Z3
+	VMOVUPD 256(R8), Z19
+	VSUBPD  Z4, Z19, Z4
+	VMOVUPD 320(R8), Z19
+	VSUBPD  Z5, Z19, Z5
+	VMOVUPD 384(R8), Z19
+	VSUBPD  Z6, Z19, Z6
+	VMOVUPD 448(R8), Z19
+	VSUBPD  Z7, Z19, Z7
+	VMOVUPD 512(R8), Z19
+	VSUBPD  Z8, Z19, Z8
+	VMOVUPD 576(R8), Z19
+	VSUBPD  Z9, Z19, Z9
+	VMOVUPD 640(R8), Z19
+	VSUBPD  Z10, Z19, Z10
+	VMOVUPD 704(R8), Z19
+	VSUBPD  Z11, Z19, Z11
+	VMOVUPD 768(R8), Z19
+	VSUBPD  Z12, Z19, Z12
+	VMOVUPD 832(R8), Z19
+	VSUBPD  Z13, Z19, Z13
+	VMOVUPD 896(R8), Z19
+	VSUBPD  Z14, Z19, Z14
+	VMOVUPD 960(R8), Z19
+	VSUBPD  Z15, Z19, Z15
 	CMPL    4(AX), $0x00
 	JE      advance
 	JMP     store
@@ -1742,23 +1742,23 @@ opSubCP:
 opSubUP:
 	MOVL    8(AX), R8
 	ADDQ    DX, R8
-	VMOVUPD (R8), Z0
-	VSUBPD  Z16, Z0, Z16
-	VSUBPD  Z17, Z0, Z17
-	VSUBPD  Z18, Z0, Z18
-	VSUBPD  Z19, Z0, Z19
-	VSUBPD  Z20, Z0, Z20
-	VSUBPD  Z21, Z0, Z21
-	VSUBPD  Z22, Z0, Z22
-	VSUBPD  Z23, Z0, Z23
-	VSUBPD  Z24, Z0, Z24
-	VSUBPD  Z25, Z0, Z25
-	VSUBPD  Z26, Z0, Z26
-	VSUBPD  Z27, Z0, Z27
-	VSUBPD  Z28, Z0, Z28
-	VSUBPD  Z29, Z0, Z29
-	VSUBPD  Z30, Z0, Z30
-	VSUBPD  Z31, Z0, Z31
+	VMOVUPD (R8), Z16
+	VSUBPD  Z0, Z16, Z0
+	VSUBPD  Z1, Z16, Z1
+	VSUBPD  Z2, Z16, Z2
+	VSUBPD  Z3, Z16, Z3
+	VSUBPD  Z4, Z16, Z4
+	VSUBPD  Z5, Z16, Z5
+	VSUBPD  Z6, Z16, Z6
+	VSUBPD  Z7, Z16, Z7
+	VSUBPD  Z8, Z16, Z8
+	VSUBPD  Z9, Z16, Z9
+	VSUBPD  Z10, Z16, Z10
+	VSUBPD  Z11, Z16, Z11
+	VSUBPD  Z12, Z16, Z12
+	VSUBPD  Z13, Z16, Z13
+	VSUBPD  Z14, Z16, Z14
+	VSUBPD  Z15, Z16, Z15
 	CMPL    4(AX), $0x00
 	JE      advance
 	JMP     store
@@ -1770,54 +1770,54 @@ opMulAddCCC:
 	ADDQ        DX, R9
 	MOVL        16(AX), R10
 	ADDQ        DX, R10
-	VMOVUPD     (R8), Z16
-	VMOVUPD     (R9), Z3
-	VFMADD213PD (R10), Z3, Z16
-	VMOVUPD     64(R8), Z17
-	VMOVUPD     64(R9), Z3
-	VFMADD213PD 64(R10), Z3, Z17
-	VMOVUPD     128(R8), Z18
-	VMOVUPD     128(R9), Z3
-	VFMADD213PD 128(R10), Z3, Z18
-	VMOVUPD     192(R8), Z19
-	VMOVUPD     192(R9), Z3
-	VFMADD213PD 192(R10), Z3, Z19
-	VMOVUPD     256(R8), Z20
-	VMOVUPD     256(R9), Z3
-	VFMADD213PD 256(R10), Z3, Z20
-	VMOVUPD     320(R8), Z21
-	VMOVUPD     320(R9), Z3
-	VFMADD213PD 320(R10), Z3, Z21
-	VMOVUPD     384(R8), Z22
-	VMOVUPD     384(R9), Z3
-	VFMADD213PD 384(R10), Z3, Z22
-	VMOVUPD     448(R8), Z23
-	VMOVUPD     448(R9), Z3
-	VFMADD213PD 448(R10), Z3, Z23
-	VMOVUPD     512(R8), Z24
-	VMOVUPD     512(R9), Z3
-	VFMADD213PD 512(R10), Z3, Z24
-	VMOVUPD     576(R8), Z25
-	VMOVUPD     576(R9), Z3
-	VFMADD213PD 576(R10), Z3, Z25
-	VMOVUPD     640(R8), Z26
-	VMOVUPD     640(R9), Z3
-	VFMADD213PD 640(R10), Z3, Z26
-	VMOVUPD     704(R8), Z27
-	VMOVUPD     704(R9), Z3
-	VFMADD213PD 704(R10), Z3, Z27
-	VMOVUPD     768(R8), Z28
-	VMOVUPD     768(R9), Z3
-	VFMADD213PD 768(R10), Z3, Z28
-	VMOVUPD     832(R8), Z29
-	VMOVUPD     832(R9), Z3
-	VFMADD213PD 832(R10), Z3, Z29
-	VMOVUPD     896(R8), Z30
-	VMOVUPD     896(R9), Z3
-	VFMADD213PD 896(R10), Z3, Z30
-	VMOVUPD     960(R8), Z31
-	VMOVUPD     960(R9), Z3
-	VFMADD213PD 960(R10), Z3, Z31
+	VMOVUPD     (R8), Z0
+	VMOVUPD     (R9), Z19
+	VFMADD213PD (R10), Z19, Z0
+	VMOVUPD     64(R8), Z1
+	VMOVUPD     64(R9), Z19
+	VFMADD213PD 64(R10), Z19, Z1
+	VMOVUPD     128(R8), Z2
+	VMOVUPD     128(R9), Z19
+	VFMADD213PD 128(R10), Z19, Z2
+	VMOVUPD     192(R8), Z3
+	VMOVUPD     192(R9), Z19
+	VFMADD213PD 192(R10), Z19, Z3
+	VMOVUPD     256(R8), Z4
+	VMOVUPD     256(R9), Z19
+	VFMADD213PD 256(R10), Z19, Z4
+	VMOVUPD     320(R8), Z5
+	VMOVUPD     320(R9), Z19
+	VFMADD213PD 320(R10), Z19, Z5
+	VMOVUPD     384(R8), Z6
+	VMOVUPD     384(R9), Z19
+	VFMADD213PD 384(R10), Z19, Z6
+	VMOVUPD     448(R8), Z7
+	VMOVUPD     448(R9), Z19
+	VFMADD213PD 448(R10), Z19, Z7
+	VMOVUPD     512(R8), Z8
+	VMOVUPD     512(R9), Z19
+	VFMADD213PD 512(R10), Z19, Z8
+	VMOVUPD     576(R8), Z9
+	VMOVUPD     576(R9), Z19
+	VFMADD213PD 576(R10), Z19, Z9
+	VMOVUPD     640(R8), Z10
+	VMOVUPD     640(R9), Z19
+	VFMADD213PD 640(R10), Z19, Z10
+	VMOVUPD     704(R8), Z11
+	VMOVUPD     704(R9), Z19
+	VFMADD213PD 704(R10), Z19, Z11
+	VMOVUPD     768(R8), Z12
+	VMOVUPD     768(R9), Z19
+	VFMADD213PD 768(R10), Z19, Z12
+	VMOVUPD     832(R8), Z13
+	VMOVUPD     832(R9), Z19
+	VFMADD213PD 832(R10), Z19, Z13
+	VMOVUPD     896(R8), Z14
+	VMOVUPD     896(R9), Z19
+	VFMADD213PD 896(R10), Z19, Z14
+	VMOVUPD     960(R8), Z15
+	VMOVUPD     960(R9), Z19
+	VFMADD213PD 960(R10), Z19, Z15
 	CMPL        4(AX), $0x00
 	JE          advance
 	JMP         store
@@ -1829,39 +1829,39 @@ opMulAddCCU:
 	ADDQ        DX, R9
 	MOVL        16(AX), R10
 	ADDQ        DX, R10
-	VMOVUPD     (R10), Z2
-	VMOVUPD     (R8), Z16
-	VFMADD132PD (R9), Z2, Z16
-	VMOVUPD     64(R8), Z17
-	VFMADD132PD 64(R9), Z2, Z17
-	VMOVUPD     128(R8), Z18
-	VFMADD132PD 128(R9), Z2, Z18
-	VMOVUPD     192(R8), Z19
-	VFMADD132PD 192(R9), Z2, Z19
-	VMOVUPD     256(R8), Z20
-	VFMADD132PD 256(R9), Z2, Z20
-	VMOVUPD     320(R8), Z21
-	VFMADD132PD 320(R9), Z2, Z21
-	VMOVUPD     384(R8), Z22
-	VFMADD132PD 384(R9), Z2, Z22
-	VMOVUPD     448(R8), Z23
-	VFMADD132PD 448(R9), Z2, Z23
-	VMOVUPD     512(R8), Z24
-	VFMADD132PD 512(R9), Z2, Z24
-	VMOVUPD     576(R8), Z25
-	VFMADD132PD 576(R9), Z2, Z25
-	VMOVUPD     640(R8), Z26
-	VFMADD132PD 640(R9), Z2, Z26
-	VMOVUPD     704(R8), Z27
-	VFMADD132PD 704(R9), Z2, Z27
-	VMOVUPD     768(R8), Z28
-	VFMADD132PD 768(R9), Z2, Z28
-	VMOVUPD     832(R8), Z29
-	VFMADD132PD 832(R9), Z2, Z29
-	VMOVUPD     896(R8), Z30
-	VFMADD132PD 896(R9), Z2, Z30
-	VMOVUPD     960(R8), Z31
-	VFMADD132PD 960(R9), Z2, Z31
+	VMOVUPD     (R10), Z18
+	VMOVUPD     (R8), Z0
+	VFMADD132PD (R9), Z18, Z0
+	VMOVUPD     64(R8), Z1
+	VFMADD132PD 64(R9), Z18, Z1
+	VMOVUPD     128(R8), Z2
+	VFMADD132PD 128(R9), Z18, Z2
+	VMOVUPD     192(R8), Z3
+	VFMADD132PD 192(R9), Z18, Z3
+	VMOVUPD     256(R8), Z4
+	VFMADD132PD 256(R9), Z18, Z4
+	VMOVUPD     320(R8), Z5
+	VFMADD132PD 320(R9), Z18, Z5
+	VMOVUPD     384(R8), Z6
+	VFMADD132PD 384(R9), Z18, Z6
+	VMOVUPD     448(R8), Z7
+	VFMADD132PD 448(R9), Z18, Z7
+	VMOVUPD     512(R8), Z8
+	VFMADD132PD 512(R9), Z18, Z8
+	VMOVUPD     576(R8), Z9
+	VFMADD132PD 576(R9), Z18, Z9
+	VMOVUPD     640(R8), Z10
+	VFMADD132PD 640(R9), Z18, Z10
+	VMOVUPD     704(R8), Z11
+	VFMADD132PD 704(R9), Z18, Z11
+	VMOVUPD     768(R8), Z12
+	VFMADD132PD 768(R9), Z18, Z12
+	VMOVUPD     832(R8), Z13
+	VFMADD132PD 832(R9), Z18, Z13
+	VMOVUPD     896(R8), Z14
+	VFMADD132PD 896(R9), Z18, Z14
+	VMOVUPD     960(R8), Z15
+	VFMADD132PD 960(R9), Z18, Z15
 	CMPL        4(AX), $0x00
 	JE          advance
 	JMP         store
@@ -1871,38 +1871,38 @@ opMulAddCCP:
 	ADDQ        DX, R8
 	MOVL        12(AX), R9
 	ADDQ        DX, R9
-	VMOVUPD     (R9), Z3
-	VFMADD231PD (R8), Z3, Z16
-	VMOVUPD     64(R9), Z3
-	VFMADD231PD 64(R8), Z3, Z17
-	VMOVUPD     128(R9), Z3
-	VFMADD231PD 128(R8), Z3, Z18
-	VMOVUPD     192(R9), Z3
-	VFMADD231PD 192(R8), Z3, Z19
-	VMOVUPD     256(R9), Z3
-	VFMADD231PD 256(R8), Z3, Z20
-	VMOVUPD     320(R9), Z3
-	VFMADD231PD 320(R8), Z3, Z21
-	VMOVUPD     384(R9), Z3
-	VFMADD231PD 384(R8), Z3, Z22
-	VMOVUPD     448(R9), Z3
-	VFMADD231PD 448(R8), Z3, Z23
-	VMOVUPD     512(R9), Z3
-	VFMADD231PD 512(R8), Z3, Z24
-	VMOVUPD     576(R9), Z3
-	VFMADD231PD 576(R8), Z3, Z25
-	VMOVUPD     640(R9), Z3
-	VFMADD231PD 640(R8), Z3, Z26
-	VMOVUPD     704(R9), Z3
-	VFMADD231PD 704(R8), Z3, Z27
-	VMOVUPD     768(R9), Z3
-	VFMADD231PD 768(R8), Z3, Z28
-	VMOVUPD     832(R9), Z3
-	VFMADD231PD 832(R8), Z3, Z29
-	VMOVUPD     896(R9), Z3
-	VFMADD231PD 896(R8), Z3, Z30
-	VMOVUPD     960(R9), Z3
-	VFMADD231PD 960(R8), Z3, Z31
+	VMOVUPD     (R9), Z19
+	VFMADD231PD (R8), Z19, Z0
+	VMOVUPD     64(R9), Z19
+	VFMADD231PD 64(R8), Z19, Z1
+	VMOVUPD     128(R9), Z19
+	VFMADD231PD 128(R8), Z19, Z2
+	VMOVUPD     192(R9), Z19
+	VFMADD231PD 192(R8), Z19, Z3
+	VMOVUPD     256(R9), Z19
+	VFMADD231PD 256(R8), Z19, Z4
+	VMOVUPD     320(R9), Z19
+	VFMADD231PD 320(R8), Z19, Z5
+	VMOVUPD     384(R9), Z19
+	VFMADD231PD 384(R8), Z19, Z6
+	VMOVUPD     448(R9), Z19
+	VFMADD231PD 448(R8), Z19, Z7
+	VMOVUPD     512(R9), Z19
+	VFMADD231PD 512(R8), Z19, Z8
+	VMOVUPD     576(R9), Z19
+	VFMADD231PD 576(R8), Z19, Z9
+	VMOVUPD     640(R9), Z19
+	VFMADD231PD 640(R8), Z19, Z10
+	VMOVUPD     704(R9), Z19
+	VFMADD231PD 704(R8), Z19, Z11
+	VMOVUPD     768(R9), Z19
+	VFMADD231PD 768(R8), Z19, Z12
+	VMOVUPD     832(R9), Z19
+	VFMADD231PD 832(R8), Z19, Z13
+	VMOVUPD     896(R9), Z19
+	VFMADD231PD 896(R8), Z19, Z14
+	VMOVUPD     960(R9), Z19
+	VFMADD231PD 960(R8), Z19, Z15
 	CMPL        4(AX), $0x00
 	JE          advance
 	JMP         store
@@ -1914,39 +1914,39 @@ opMulAddCUC:
 	ADDQ        DX, R9
 	MOVL        16(AX), R10
 	ADDQ        DX, R10
-	VMOVUPD     (R9), Z1
-	VMOVUPD     (R8), Z16
-	VFMADD213PD (R10), Z1, Z16
-	VMOVUPD     64(R8), Z17
-	VFMADD213PD 64(R10), Z1, Z17
-	VMOVUPD     128(R8), Z18
-	VFMADD213PD 128(R10), Z1, Z18
-	VMOVUPD     192(R8), Z19
-	VFMADD213PD 192(R10), Z1, Z19
-	VMOVUPD     256(R8), Z20
-	VFMADD213PD 256(R10), Z1, Z20
-	VMOVUPD     320(R8), Z21
-	VFMADD213PD 320(R10), Z1, Z21
-	VMOVUPD     384(R8), Z22
-	VFMADD213PD 384(R10), Z1, Z22
-	VMOVUPD     448(R8), Z23
-	VFMADD213PD 448(R10), Z1, Z23
-	VMOVUPD     512(R8), Z24
-	VFMADD213PD 512(R10), Z1, Z24
-	VMOVUPD     576(R8), Z25
-	VFMADD213PD 576(R10), Z1, Z25
-	VMOVUPD     640(R8), Z26
-	VFMADD213PD 640(R10), Z1, Z26
-	VMOVUPD     704(R8), Z27
-	VFMADD213PD 704(R10), Z1, Z27
-	VMOVUPD     768(R8), Z28
-	VFMADD213PD 768(R10), Z1, Z28
-	VMOVUPD     832(R8), Z29
-	VFMADD213PD 832(R10), Z1, Z29
-	VMOVUPD     896(R8), Z30
-	VFMADD213PD 896(R10), Z1, Z30
-	VMOVUPD     960(R8), Z31
-	VFMADD213PD 960(R10), Z1, Z31
+	VMOVUPD     (R9), Z17
+	VMOVUPD     (R8), Z0
+	VFMADD213PD (R10), Z17, Z0
+	VMOVUPD     64(R8), Z1
+	VFMADD213PD 64(R10), Z17, Z1
+	VMOVUPD     128(R8), Z2
+	VFMADD213PD 128(R10), Z17, Z2
+	VMOVUPD     192(R8), Z3
+	VFMADD213PD 192(R10), Z17, Z3
+	VMOVUPD     256(R8), Z4
+	VFMADD213PD 256(R10), Z17, Z4
+	VMOVUPD     320(R8), Z5
+	VFMADD213PD 320(R10), Z17, Z5
+	VMOVUPD     384(R8), Z6
+	VFMADD213PD 384(R10), Z17, Z6
+	VMOVUPD     448(R8), Z7
+	VFMADD213PD 448(R10), Z17, Z7
+	VMOVUPD     512(R8), Z8
+	VFMADD213PD 512(R10), Z17, Z8
+	VMOVUPD     576(R8), Z9
+	VFMADD213PD 576(R10), Z17, Z9
+	VMOVUPD     640(R8), Z10
+	VFMADD213PD 640(R10), Z17, Z10
+	VMOVUPD     704(R8), Z11
+	VFMADD213PD 704(R10), Z17, Z11
+	VMOVUPD     768(R8), Z12
+	VFMADD213PD 768(R10), Z17, Z12
+	VMOVUPD     832(R8), Z13
+	VFMADD213PD 832(R10), Z17, Z13
+	VMOVUPD     896(R8), Z14
+	VFMADD213PD 896(R10), Z17, Z14
+	VMOVUPD     960(R8), Z15
+	VFMADD213PD 960(R10), Z17, Z15
 	CMPL        4(AX), $0x00
 	JE          advance
 	JMP         store
@@ -1958,40 +1958,40 @@ opMulAddCUU:
 	ADDQ        DX, R9
 	MOVL        16(AX), R10
 	ADDQ        DX, R10
-	VMOVUPD     (R9), Z1
-	VMOVUPD     (R10), Z2
-	VMOVUPD     (R8), Z16
-	VFMADD132PD Z1, Z2, Z16
-	VMOVUPD     64(R8), Z17
-	VFMADD132PD Z1, Z2, Z17
-	VMOVUPD     128(R8), Z18
-	VFMADD132PD Z1, Z2, Z18
-	VMOVUPD     192(R8), Z19
-	VFMADD132PD Z1, Z2, Z19
-	VMOVUPD     256(R8), Z20
-	VFMADD132PD Z1, Z2, Z20
-	VMOVUPD     320(R8), Z21
-	VFMADD132PD Z1, Z2, Z21
-	VMOVUPD     384(R8), Z22
-	VFMADD132PD Z1, Z2, Z22
-	VMOVUPD     448(R8), Z23
-	VFMADD132PD Z1, Z2, Z23
-	VMOVUPD     512(R8), Z24
-	VFMADD132PD Z1, Z2, Z24
-	VMOVUPD     576(R8), Z25
-	VFMADD132PD Z1, Z2, Z25
-	VMOVUPD     640(R8), Z26
-	VFMADD132PD Z1, Z2, Z26
-	VMOVUPD     704(R8), Z27
-	VFMADD132PD Z1, Z2, Z27
-	VMOVUPD     768(R8), Z28
-	VFMADD132PD Z1, Z2, Z28
-	VMOVUPD     832(R8), Z29
-	VFMADD132PD Z1, Z2, Z29
-	VMOVUPD     896(R8), Z30
-	VFMADD132PD Z1, Z2, Z30
-	VMOVUPD     960(R8), Z31
-	VFMADD132PD Z1, Z2, Z31
+	VMOVUPD     (R9), Z17
+	VMOVUPD     (R10), Z18
+	VMOVUPD     (R8), Z0
+	VFMADD132PD Z17, Z18, Z0
+	VMOVUPD     64(R8), Z1
+	VFMADD132PD Z17, Z18, Z1
+	VMOVUPD     128(R8), Z2
+	VFMADD132PD Z17, Z18, Z2
+	VMOVUPD     192(R8), Z3
+	VFMADD132PD Z17, Z18, Z3
+	VMOVUPD     256(R8), Z4
+	VFMADD132PD Z17, Z18, Z4
+	VMOVUPD     320(R8), Z5
+	VFMADD132PD Z17, Z18, Z5
+	VMOVUPD     384(R8), Z6
+	VFMADD132PD Z17, Z18, Z6
+	VMOVUPD     448(R8), Z7
+	VFMADD132PD Z17, Z18, Z7
+	VMOVUPD     512(R8), Z8
+	VFMADD132PD Z17, Z18, Z8
+	VMOVUPD     576(R8), Z9
+	VFMADD132PD Z17, Z18, Z9
+	VMOVUPD     640(R8), Z10
+	VFMADD132PD Z17, Z18, Z10
+	VMOVUPD     704(R8), Z11
+	VFMADD132PD Z17, Z18, Z11
+	VMOVUPD     768(R8), Z12
+	VFMADD132PD Z17, Z18, Z12
+	VMOVUPD     832(R8), Z13
+	VFMADD132PD Z17, Z18, Z13
+	VMOVUPD     896(R8), Z14
+	VFMADD132PD Z17, Z18, Z14
+	VMOVUPD     960(R8), Z15
+	VFMADD132PD Z17, Z18, Z15
 	CMPL        4(AX), $0x00
 	JE          advance
 	JMP         store
@@ -2001,23 +2001,23 @@ opMulAddCUP:
 	ADDQ        DX, R8
 	MOVL        12(AX), R9
 	ADDQ        DX, R9
-	VMOVUPD     (R9), Z1
-	VFMADD231PD (R8), Z1, Z16
-	VFMADD231PD 64(R8), Z1, Z17
-	VFMADD231PD 128(R8), Z1, Z18
-	VFMADD231PD 192(R8), Z1, Z19
-	VFMADD231PD 256(R8), Z1, Z20
-	VFMADD231PD 320(R8), Z1, Z21
-	VFMADD231PD 384(R8), Z1, Z22
-	VFMADD231PD 448(R8), Z1, Z23
-	VFMADD231PD 512(R8), Z1, Z24
-	VFMADD231PD 576(R8), Z1, Z25
-	VFMADD231PD 640(R8), Z1, Z26
-	VFMADD231PD 704(R8), Z1, Z27
-	VFMADD231PD 768(R8), Z1, Z28
-	VFMADD231PD 832(R8), Z1, Z29
-	VFMADD231PD 896(R8), Z1, Z30
-	VFMADD231PD 960(R8), Z1, Z31
+	VMOVUPD     (R9), Z17
+	VFMADD231PD (R8), Z17, Z0
+	VFMADD231PD 64(R8), Z17, Z1
+	VFMADD231PD 128(R8), Z17, Z2
+	VFMADD231PD 192(R8), Z17, Z3
+	VFMADD231PD 256(R8), Z17, Z4
+	VFMADD231PD 320(R8), Z17, Z5
+	VFMADD231PD 384(R8), Z17, Z6
+	VFMADD231PD 448(R8), Z17, Z7
+	VFMADD231PD 512(R8), Z17, Z8
+	VFMADD231PD 576(R8), Z17, Z9
+	VFMADD231PD 640(R8), Z17, Z10
+	VFMADD231PD 704(R8), Z17, Z11
+	VFMADD231PD 768(R8), Z17, Z12
+	VFMADD231PD 832(R8), Z17, Z13
+	VFMADD231PD 896(R8), Z17, Z14
+	VFMADD231PD 960(R8), Z17, Z15
 	CMPL        4(AX), $0x00
 	JE          advance
 	JMP         store
@@ -2029,40 +2029,40 @@ opMulAddUUC:
 	ADDQ        DX, R9
 	MOVL        16(AX), R10
 	ADDQ        DX, R10
-	VMOVUPD     (R8), Z0
-	VMOVUPD     (R9), Z1
-	VMOVUPD     (R10), Z16
-	VFMADD231PD Z0, Z1, Z16
-	VMOVUPD     64(R10), Z17
-	VFMADD231PD Z0, Z1, Z17
-	VMOVUPD     128(R10), Z18
-	VFMADD231PD Z0, Z1, Z18
-	VMOVUPD     192(R10), Z19
-	VFMADD231PD Z0, Z1, Z19
-	VMOVUPD     256(R10), Z20
-	VFMADD231PD Z0, Z1, Z20
-	VMOVUPD     320(R10), Z21
-	VFMADD231PD Z0, Z1, Z21
-	VMOVUPD     384(R10), Z22
-	VFMADD231PD Z0, Z1, Z22
-	VMOVUPD     448(R10), Z23
-	VFMADD231PD Z0, Z1, Z23
-	VMOVUPD     512(R10), Z24
-	VFMADD231PD Z0, Z1, Z24
-	VMOVUPD     576(R10), Z25
-	VFMADD231PD Z0, Z1, Z25
-	VMOVUPD     640(R10), Z26
-	VFMADD231PD Z0, Z1, Z26
-	VMOVUPD     704(R10), Z27
-	VFMADD231PD Z0, Z1, Z27
-	VMOVUPD     768(R10), Z28
-	VFMADD231PD Z0, Z1, Z28
-	VMOVUPD     832(R10), Z29
-	VFMADD231PD Z0, Z1, Z29
-	VMOVUPD     896(R10), Z30
-	VFMADD231PD Z0, Z1, Z30
-	VMOVUPD     960(R10), Z31
-	VFMADD231PD Z0, Z1, Z31
+	VMOVUPD     (R8), Z16
+	VMOVUPD     (R9), Z17
+	VMOVUPD     (R10), Z0
+	VFMADD231PD Z16, Z17, Z0
+	VMOVUPD     64(R10), Z1
+	VFMADD231PD Z16, Z17, Z1
+	VMOVUPD     128(R10), Z2
+	VFMADD231PD Z16, Z17, Z2
+	VMOVUPD     192(R10), Z3
+	VFMADD231PD Z16, Z17, Z3
+	VMOVUPD     256(R10), Z4
+	VFMADD231PD Z16, Z17, Z4
+	VMOVUPD     320(R10), Z5
+	VFMADD231PD Z16, Z17, Z5
+	VMOVUPD     384(R10), Z6
+	VFMADD231PD Z16, Z17, Z6
+	VMOVUPD     448(R10), Z7
+	VFMADD231PD Z16, Z17, Z7
+	VMOVUPD     512(R10), Z8
+	VFMADD231PD Z16, Z17, Z8
+	VMOVUPD     576(R10), Z9
+	VFMADD231PD Z16, Z17, Z9
+	VMOVUPD     640(R10), Z10
+	VFMADD231PD Z16, Z17, Z10
+	VMOVUPD     704(R10), Z11
+	VFMADD231PD Z16, Z17, Z11
+	VMOVUPD     768(R10), Z12
+	VFMADD231PD Z16, Z17, Z12
+	VMOVUPD     832(R10), Z13
+	VFMADD231PD Z16, Z17, Z13
+	VMOVUPD     896(R10), Z14
+	VFMADD231PD Z16, Z17, Z14
+	VMOVUPD     960(R10), Z15
+	VFMADD231PD Z16, Z17, Z15
 	CMPL        4(AX), $0x00
 	JE          advance
 	JMP         store
@@ -2072,24 +2072,24 @@ opMulAddUUP:
 	ADDQ        DX, R8
 	MOVL        12(AX), R9
 	ADDQ        DX, R9
-	VMOVUPD     (R8), Z0
-	VMOVUPD     (R9), Z1
-	VFMADD231PD Z0, Z1, Z16
-	VFMADD231PD Z0, Z1, Z17
-	VFMADD231PD Z0, Z1, Z18
-	VFMADD231PD Z0, Z1, Z19
-	VFMADD231PD Z0, Z1, Z20
-	VFMADD231PD Z0, Z1, Z21
-	VFMADD231PD Z0, Z1, Z22
-	VFMADD231PD Z0, Z1, Z23
-	VFMADD231PD Z0, Z1, Z24
-	VFMADD231PD Z0, Z1, Z25
-	VFMADD231PD Z0, Z1, Z26
-	VFMADD231PD Z0, Z1, Z27
-	VFMADD231PD Z0, Z1, Z28
-	VFMADD231PD Z0, Z1, Z29
-	VFMADD231PD Z0, Z1, Z30
-	VFMADD231PD Z0, Z1, Z31
+	VMOVUPD     (R8), Z16
+	VMOVUPD     (R9), Z17
+	VFMADD231PD Z16, Z17, Z0
+	VFMADD231PD Z16, Z17, Z1
+	VFMADD231PD Z16, Z17, Z2
+	VFMADD231PD Z16, Z17, Z3
+	VFMADD231PD Z16, Z17, Z4
+	VFMADD231PD Z16, Z17, Z5
+	VFMADD231PD Z16, Z17, Z6
+	VFMADD231PD Z16, Z17, Z7
+	VFMADD231PD Z16, Z17, Z8
+	VFMADD231PD Z16, Z17, Z9
+	VFMADD231PD Z16, Z17, Z10
+	VFMADD231PD Z16, Z17, Z11
+	VFMADD231PD Z16, Z17, Z12
+	VFMADD231PD Z16, Z17, Z13
+	VFMADD231PD Z16, Z17, Z14
+	VFMADD231PD Z16, Z17, Z15
 	CMPL        4(AX), $0x00
 	JE          advance
 	JMP         store
@@ -2099,38 +2099,38 @@ opMulAddPCC:
 	ADDQ        DX, R9
 	MOVL        16(AX), R10
 	ADDQ        DX, R10
-	VMOVUPD     (R9), Z3
-	VFMADD213PD (R10), Z3, Z16
-	VMOVUPD     64(R9), Z3
-	VFMADD213PD 64(R10), Z3, Z17
-	VMOVUPD     128(R9), Z3
-	VFMADD213PD 128(R10), Z3, Z18
-	VMOVUPD     192(R9), Z3
-	VFMADD213PD 192(R10), Z3, Z19
-	VMOVUPD     256(R9), Z3
-	VFMADD213PD 256(R10), Z3, Z20
-	VMOVUPD     320(R9), Z3
-	VFMADD213PD 320(R10), Z3, Z21
-	VMOVUPD     384(R9), Z3
-	VFMADD213PD 384(R10), Z3, Z22
-	VMOVUPD     448(R9), Z3
-	VFMADD213PD 448(R10), Z3, Z23
-	VMOVUPD     512(R9), Z3
-	VFMADD213PD 512(R10), Z3, Z24
-	VMOVUPD     576(R9), Z3
-	VFMADD213PD 576(R10), Z3, Z25
-	VMOVUPD     640(R9), Z3
-	VFMADD213PD 640(R10), Z3, Z26
-	VMOVUPD     704(R9), Z3
-	VFMADD213PD 704(R10), Z3, Z27
-	VMOVUPD     768(R9), Z3
-	VFMADD213PD 768(R10), Z3, Z28
-	VMOVUPD     832(R9), Z3
-	VFMADD213PD 832(R10), Z3, Z29
-	VMOVUPD     896(R9), Z3
-	VFMADD213PD 896(R10), Z3, Z30
-	VMOVUPD     960(R9), Z3
-	VFMADD213PD 960(R10), Z3, Z31
+	VMOVUPD     (R9), Z19
+	VFMADD213PD (R10), Z19, Z0
+	VMOVUPD     64(R9), Z19
+	VFMADD213PD 64(R10), Z19, Z1
+	VMOVUPD     128(R9), Z19
+	VFMADD213PD 128(R10), Z19, Z2
+	VMOVUPD     192(R9), Z19
+	VFMADD213PD 192(R10), Z19, Z3
+	VMOVUPD     256(R9), Z19
+	VFMADD213PD 256(R10), Z19, Z4
+	VMOVUPD     320(R9), Z19
+	VFMADD213PD 320(R10), Z19, Z5
+	VMOVUPD     384(R9), Z19
+	VFMADD213PD 384(R10), Z19, Z6
+	VMOVUPD     448(R9), Z19
+	VFMADD213PD 448(R10), Z19, Z7
+	VMOVUPD     512(R9), Z19
+	VFMADD213PD 512(R10), Z19, Z8
+	VMOVUPD     576(R9), Z19
+	VFMADD213PD 576(R10), Z19, Z9
+	VMOVUPD     640(R9), Z19
+	VFMADD213PD 640(R10), Z19, Z10
+	VMOVUPD     704(R9), Z19
+	VFMADD213PD 704(R10), Z19, Z11
+	VMOVUPD     768(R9), Z19
+	VFMADD213PD 768(R10), Z19, Z12
+	VMOVUPD     832(R9), Z19
+	VFMADD213PD 832(R10), Z19, Z13
+	VMOVUPD     896(R9), Z19
+	VFMADD213PD 896(R10), Z19, Z14
+	VMOVUPD     960(R9), Z19
+	VFMADD213PD 960(R10), Z19, Z15
 	CMPL        4(AX), $0x00
 	JE          advance
 	JMP         store
@@ -2140,23 +2140,23 @@ opMulAddPCU:
 	ADDQ        DX, R9
 	MOVL        16(AX), R10
 	ADDQ        DX, R10
-	VMOVUPD     (R10), Z2
-	VFMADD132PD (R9), Z2, Z16
-	VFMADD132PD 64(R9), Z2, Z17
-	VFMADD132PD 128(R9), Z2, Z18
-	VFMADD132PD 192(R9), Z2, Z19
-	VFMADD132PD 256(R9), Z2, Z20
-	VFMADD132PD 320(R9), Z2, Z21
-	VFMADD132PD 384(R9), Z2, Z22
-	VFMADD132PD 448(R9), Z2, Z23
-	VFMADD132PD 512(R9), Z2, Z24
-	VFMADD132PD 576(R9), Z2, Z25
-	VFMADD132PD 640(R9), Z2, Z26
-	VFMADD132PD 704(R9), Z2, Z27
-	VFMADD132PD 768(R9), Z2, Z28
-	VFMADD132PD 832(R9), Z2, Z29
-	VFMADD132PD 896(R9), Z2, Z30
-	VFMADD132PD 960(R9), Z2, Z31
+	VMOVUPD     (R10), Z18
+	VFMADD132PD (R9), Z18, Z0
+	VFMADD132PD 64(R9), Z18, Z1
+	VFMADD132PD 128(R9), Z18, Z2
+	VFMADD132PD 192(R9), Z18, Z3
+	VFMADD132PD 256(R9), Z18, Z4
+	VFMADD132PD 320(R9), Z18, Z5
+	VFMADD132PD 384(R9), Z18, Z6
+	VFMADD132PD 448(R9), Z18, Z7
+	VFMADD132PD 512(R9), Z18, Z8
+	VFMADD132PD 576(R9), Z18, Z9
+	VFMADD132PD 640(R9), Z18, Z10
+	VFMADD132PD 704(R9), Z18, Z11
+	VFMADD132PD 768(R9), Z18, Z12
+	VFMADD132PD 832(R9), Z18, Z13
+	VFMADD132PD 896(R9), Z18, Z14
+	VFMADD132PD 960(R9), Z18, Z15
 	CMPL        4(AX), $0x00
 	JE          advance
 	JMP         store
@@ -2166,23 +2166,23 @@ opMulAddPUC:
 	ADDQ        DX, R9
 	MOVL        16(AX), R10
 	ADDQ        DX, R10
-	VMOVUPD     (R9), Z1
-	VFMADD213PD (R10), Z1, Z16
-	VFMADD213PD 64(R10), Z1, Z17
-	VFMADD213PD 128(R10), Z1, Z18
-	VFMADD213PD 192(R10), Z1, Z19
-	VFMADD213PD 256(R10), Z1, Z20
-	VFMADD213PD 320(R10), Z1, Z21
-	VFMADD213PD 384(R10), Z1, Z22
-	VFMADD213PD 448(R10), Z1, Z23
-	VFMADD213PD 512(R10), Z1, Z24
-	VFMADD213PD 576(R10), Z1, Z25
-	VFMADD213PD 640(R10), Z1, Z26
-	VFMADD213PD 704(R10), Z1, Z27
-	VFMADD213PD 768(R10), Z1, Z28
-	VFMADD213PD 832(R10), Z1, Z29
-	VFMADD213PD 896(R10), Z1, Z30
-	VFMADD213PD 960(R10), Z1, Z31
+	VMOVUPD     (R9), Z17
+	VFMADD213PD (R10), Z17, Z0
+	VFMADD213PD 64(R10), Z17, Z1
+	VFMADD213PD 128(R10), Z17, Z2
+	VFMADD213PD 192(R10), Z17, Z3
+	VFMADD213PD 256(R10), Z17, Z4
+	VFMADD213PD 320(R10), Z17, Z5
+	VFMADD213PD 384(R10), Z17, Z6
+	VFMADD213PD 448(R10), Z17, Z7
+	VFMADD213PD 512(R10), Z17, Z8
+	VFMADD213PD 576(R10), Z17, Z9
+	VFMADD213PD 640(R10), Z17, Z10
+	VFMADD213PD 704(R10), Z17, Z11
+	VFMADD213PD 768(R10), Z17, Z12
+	VFMADD213PD 832(R10), Z17, Z13
+	VFMADD213PD 896(R10), Z17, Z14
+	VFMADD213PD 960(R10), Z17, Z15
 	CMPL        4(AX), $0x00
 	JE          advance
 	JMP         store
@@ -2192,24 +2192,24 @@ opMulAddPUU:
 	ADDQ        DX, R9
 	MOVL        16(AX), R10
 	ADDQ        DX, R10
-	VMOVUPD     (R9), Z1
-	VMOVUPD     (R10), Z2
-	VFMADD132PD Z1, Z2, Z16
-	VFMADD132PD Z1, Z2, Z17
-	VFMADD132PD Z1, Z2, Z18
-	VFMADD132PD Z1, Z2, Z19
-	VFMADD132PD Z1, Z2, Z20
-	VFMADD132PD Z1, Z2, Z21
-	VFMADD132PD Z1, Z2, Z22
-	VFMADD132PD Z1, Z2, Z23
-	VFMADD132PD Z1, Z2, Z24
-	VFMADD132PD Z1, Z2, Z25
-	VFMADD132PD Z1, Z2, Z26
-	VFMADD132PD Z1, Z2, Z27
-	VFMADD132PD Z1, Z2, Z28
-	VFMADD132PD Z1, Z2, Z29
-	VFMADD132PD Z1, Z2, Z30
-	VFMADD132PD Z1, Z2, Z31
+	VMOVUPD     (R9), Z17
+	VMOVUPD     (R10), Z18
+	VFMADD132PD Z17, Z18, Z0
+	VFMADD132PD Z17, Z18, Z1
+	VFMADD132PD Z17, Z18, Z2
+	VFMADD132PD Z17, Z18, Z3
+	VFMADD132PD Z17, Z18, Z4
+	VFMADD132PD Z17, Z18, Z5
+	VFMADD132PD Z17, Z18, Z6
+	VFMADD132PD Z17, Z18, Z7
+	VFMADD132PD Z17, Z18, Z8
+	VFMADD132PD Z17, Z18, Z9
+	VFMADD132PD Z17, Z18, Z10
+	VFMADD132PD Z17, Z18, Z11
+	VFMADD132PD Z17, Z18, Z12
+	VFMADD132PD Z17, Z18, Z13
+	VFMADD132PD Z17, Z18, Z14
+	VFMADD132PD Z17, Z18, Z15
 	CMPL        4(AX), $0x00
 	JE          advance
 	JMP         store
@@ -2217,22 +2217,22 @@ opMulAddPUU:
 opMulAddPPC:
 	MOVL        16(AX), R10
 	ADDQ        DX, R10
-	VFMADD213PD (R10), Z16, Z16
-	VFMADD213PD 64(R10), Z17, Z17
-	VFMADD213PD 128(R10), Z18, Z18
-	VFMADD213PD 192(R10), Z19, Z19
-	VFMADD213PD 256(R10), Z20, Z20
-	VFMADD213PD 320(R10), Z21, Z21
-	VFMADD213PD 384(R10), Z22, Z22
-	VFMADD213PD 448(R10), Z23, Z23
-	VFMADD213PD 512(R10), Z24, Z24
-	VFMADD213PD 576(R10), Z25, Z25
-	VFMADD213PD 640(R10), Z26, Z26
-	VFMADD213PD 704(R10), Z27, Z27
-	VFMADD213PD 768(R10), Z28, Z28
-	VFMADD213PD 832(R10), Z29, Z29
-	VFMADD213PD 896(R10), Z30, Z30
-	VFMADD213PD 960(R10), Z31, Z31
+	VFMADD213PD (R10), Z0, Z0
+	VFMADD213PD 64(R10), Z1, Z1
+	VFMADD213PD 128(R10), Z2, Z2
+	VFMADD213PD 192(R10), Z3, Z3
+	VFMADD213PD 256(R10), Z4, Z4
+	VFMADD213PD 320(R10), Z5, Z5
+	VFMADD213PD 384(R10), Z6, Z6
+	VFMADD213PD 448(R10), Z7, Z7
+	VFMADD213PD 512(R10), Z8, Z8
+	VFMADD213PD 576(R10), Z9, Z9
+	VFMADD213PD 640(R10), Z10, Z10
+	VFMADD213PD 704(R10), Z11, Z11
+	VFMADD213PD 768(R10), Z12, Z12
+	VFMADD213PD 832(R10), Z13, Z13
+	VFMADD213PD 896(R10), Z14, Z14
+	VFMADD213PD 960(R10), Z15, Z15
 	CMPL        4(AX), $0x00
 	JE          advance
 	JMP         store
@@ -2240,23 +2240,23 @@ opMulAddPPC:
 opMulAddPPU:
 	MOVL        16(AX), R10
 	ADDQ        DX, R10
-	VMOVUPD     (R10), Z2
-	VFMADD132PD Z16, Z2, Z16
-	VFMADD132PD Z17, Z2, Z17
-	VFMADD132PD Z18, Z2, Z18
-	VFMADD132PD Z19, Z2, Z19
-	VFMADD132PD Z20, Z2, Z20
-	VFMADD132PD Z21, Z2, Z21
-	VFMADD132PD Z22, Z2, Z22
-	VFMADD132PD Z23, Z2, Z23
-	VFMADD132PD Z24, Z2, Z24
-	VFMADD132PD Z25, Z2, Z25
-	VFMADD132PD Z26, Z2, Z26
-	VFMADD132PD Z27, Z2, Z27
-	VFMADD132PD Z28, Z2, Z28
-	VFMADD132PD Z29, Z2, Z29
-	VFMADD132PD Z30, Z2, Z30
-	VFMADD132PD Z31, Z2, Z31
+	VMOVUPD     (R10), Z18
+	VFMADD132PD Z0, Z18, Z0
+	VFMADD132PD Z1, Z18, Z1
+	VFMADD132PD Z2, Z18, Z2
+	VFMADD132PD Z3, Z18, Z3
+	VFMADD132PD Z4, Z18, Z4
+	VFMADD132PD Z5, Z18, Z5
+	VFMADD132PD Z6, Z18, Z6
+	VFMADD132PD Z7, Z18, Z7
+	VFMADD132PD Z8, Z18, Z8
+	VFMADD132PD Z9, Z18, Z9
+	VFMADD132PD Z10, Z18, Z10
+	VFMADD132PD Z11, Z18, Z11
+	VFMADD132PD Z12, Z18, Z12
+	VFMADD132PD Z13, Z18, Z13
+	VFMADD132PD Z14, Z18, Z14
+	VFMADD132PD Z15, Z18, Z15
 	CMPL        4(AX), $0x00
 	JE          advance
 	JMP         store
@@ -2268,54 +2268,54 @@ opNegMulAddCCC:
 	ADDQ         DX, R9
 	MOVL         16(AX), R10
 	ADDQ         DX, R10
-	VMOVUPD      (R8), Z16
-	VMOVUPD      (R9), Z3
-	VFNMADD213PD (R10), Z3, Z16
-	VMOVUPD      64(R8), Z17
-	VMOVUPD      64(R9), Z3
-	VFNMADD213PD 64(R10), Z3, Z17
-	VMOVUPD      128(R8), Z18
-	VMOVUPD      128(R9), Z3
-	VFNMADD213PD 128(R10), Z3, Z18
-	VMOVUPD      192(R8), Z19
-	VMOVUPD      192(R9), Z3
-	VFNMADD213PD 192(R10), Z3, Z19
-	VMOVUPD      256(R8), Z20
-	VMOVUPD      256(R9), Z3
-	VFNMADD213PD 256(R10), Z3, Z20
-	VMOVUPD      320(R8), Z21
-	VMOVUPD      320(R9), Z3
-	VFNMADD213PD 320(R10), Z3, Z21
-	VMOVUPD      384(R8), Z22
-	VMOVUPD      384(R9), Z3
-	VFNMADD213PD 384(R10), Z3, Z22
-	VMOVUPD      448(R8), Z23
-	VMOVUPD      448(R9), Z3
-	VFNMADD213PD 448(R10), Z3, Z23
-	VMOVUPD      512(R8), Z24
-	VMOVUPD      512(R9), Z3
-	VFNMADD213PD 512(R10), Z3, Z24
-	VMOVUPD      576(R8), Z25
-	VMOVUPD      576(R9), Z3
-	VFNMADD213PD 576(R10), Z3, Z25
-	VMOVUPD      640(R8), Z26
-	VMOVUPD      640(R9), Z3
-	VFNMADD213PD 640(R10), Z3, Z26
-	VMOVUPD      704(R8), Z27
-	VMOVUPD      704(R9), Z3
-	VFNMADD213PD 704(R10), Z3, Z27
-	VMOVUPD      768(R8), Z28
-	VMOVUPD      768(R9), Z3
-	VFNMADD213PD 768(R10), Z3, Z28
-	VMOVUPD      832(R8), Z29
-	VMOVUPD      832(R9), Z3
-	VFNMADD213PD 832(R10), Z3, Z29
-	VMOVUPD      896(R8), Z30
-	VMOVUPD      896(R9), Z3
-	VFNMADD213PD 896(R10), Z3, Z30
-	VMOVUPD      960(R8), Z31
-	VMOVUPD      960(R9), Z3
-	VFNMADD213PD 960(R10), Z3, Z31
+	VMOVUPD      (R8), Z0
+	VMOVUPD      (R9), Z19
+	VFNMADD213PD (R10), Z19, Z0
+	VMOVUPD      64(R8), Z1
+	VMOVUPD      64(R9), Z19
+	VFNMADD213PD 64(R10), Z19, Z1
+	VMOVUPD      128(R8), Z2
+	VMOVUPD      128(R9), Z19
+	VFNMADD213PD 128(R10), Z19, Z2
+	VMOVUPD      192(R8), Z3
+	VMOVUPD      192(R9), Z19
+	VFNMADD213PD 192(R10), Z19, Z3
+	VMOVUPD      256(R8), Z4
+	VMOVUPD      256(R9), Z19
+	VFNMADD213PD 256(R10), Z19, Z4
+	VMOVUPD      320(R8), Z5
+	VMOVUPD      320(R9), Z19
+	VFNMADD213PD 320(R10), Z19, Z5
+	VMOVUPD      384(R8), Z6
+	VMOVUPD      384(R9), Z19
+	VFNMADD213PD 384(R10), Z19, Z6
+	VMOVUPD      448(R8), Z7
+	VMOVUPD      448(R9), Z19
+	VFNMADD213PD 448(R10), Z19, Z7
+	VMOVUPD      512(R8), Z8
+	VMOVUPD      512(R9), Z19
+	VFNMADD213PD 512(R10), Z19, Z8
+	VMOVUPD      576(R8), Z9
+	VMOVUPD      576(R9), Z19
+	VFNMADD213PD 576(R10), Z19, Z9
+	VMOVUPD      640(R8), Z10
+	VMOVUPD      640(R9), Z19
+	VFNMADD213PD 640(R10), Z19, Z10
+	VMOVUPD      704(R8), Z11
+	VMOVUPD      704(R9), Z19
+	VFNMADD213PD 704(R10), Z19, Z11
+	VMOVUPD      768(R8), Z12
+	VMOVUPD      768(R9), Z19
+	VFNMADD213PD 768(R10), Z19, Z12
+	VMOVUPD      832(R8), Z13
+	VMOVUPD      832(R9), Z19
+	VFNMADD213PD 832(R10), Z19, Z13
+	VMOVUPD      896(R8), Z14
+	VMOVUPD      896(R9), Z19
+	VFNMADD213PD 896(R10), Z19, Z14
+	VMOVUPD      960(R8), Z15
+	VMOVUPD      960(R9), Z19
+	VFNMADD213PD 960(R10), Z19, Z15
 	CMPL         4(AX), $0x00
 	JE           advance
 	JMP          store
@@ -2327,39 +2327,39 @@ opNegMulAddCCU:
 	ADDQ         DX, R9
 	MOVL         16(AX), R10
 	ADDQ         DX, R10
-	VMOVUPD      (R10), Z2
-	VMOVUPD      (R8), Z16
-	VFNMADD132PD (R9), Z2, Z16
-	VMOVUPD      64(R8), Z17
-	VFNMADD132PD 64(R9), Z2, Z17
-	VMOVUPD      128(R8), Z18
-	VFNMADD132PD 128(R9), Z2, Z18
-	VMOVUPD      192(R8), Z19
-	VFNMADD132PD 192(R9), Z2, Z19
-	VMOVUPD      256(R8), Z20
-	VFNMADD132PD 256(R9), Z2, Z20
-	VMOVUPD      320(R8), Z21
-	VFNMADD132PD 320(R9), Z2, Z21
-	VMOVUPD      384(R8), Z22
-	VFNMADD132PD 384(R9), Z2, Z22
-	VMOVUPD      448(R8), Z23
-	VFNMADD132PD 448(R9), Z2, Z23
-	VMOVUPD      512(R8), Z24
-	VFNMADD132PD 512(R9), Z2, Z24
-	VMOVUPD      576(R8), Z25
-	VFNMADD132PD 576(R9), Z2, Z25
-	VMOVUPD      640(R8), Z26
-	VFNMADD132PD 640(R9), Z2, Z26
-	VMOVUPD      704(R8), Z27
-	VFNMADD132PD 704(R9), Z2, Z27
-	VMOVUPD      768(R8), Z28
-	VFNMADD132PD 768(R9), Z2, Z28
-	VMOVUPD      832(R8), Z29
-	VFNMADD132PD 832(R9), Z2, Z29
-	VMOVUPD      896(R8), Z30
-	VFNMADD132PD 896(R9), Z2, Z30
-	VMOVUPD      960(R8), Z31
-	VFNMADD132PD 960(R9), Z2, Z31
+	VMOVUPD      (R10), Z18
+	VMOVUPD      (R8), Z0
+	VFNMADD132PD (R9), Z18, Z0
+	VMOVUPD      64(R8), Z1
+	VFNMADD132PD 64(R9), Z18, Z1
+	VMOVUPD      128(R8), Z2
+	VFNMADD132PD 128(R9), Z18, Z2
+	VMOVUPD      192(R8), Z3
+	VFNMADD132PD 192(R9), Z18, Z3
+	VMOVUPD      256(R8), Z4
+	VFNMADD132PD 256(R9), Z18, Z4
+	VMOVUPD      320(R8), Z5
+	VFNMADD132PD 320(R9), Z18, Z5
+	VMOVUPD      384(R8), Z6
+	VFNMADD132PD 384(R9), Z18, Z6
+	VMOVUPD      448(R8), Z7
+	VFNMADD132PD 448(R9), Z18, Z7
+	VMOVUPD      512(R8), Z8
+	VFNMADD132PD 512(R9), Z18, Z8
+	VMOVUPD      576(R8), Z9
+	VFNMADD132PD 576(R9), Z18, Z9
+	VMOVUPD      640(R8), Z10
+	VFNMADD132PD 640(R9), Z18, Z10
+	VMOVUPD      704(R8), Z11
+	VFNMADD132PD 704(R9), Z18, Z11
+	VMOVUPD      768(R8), Z12
+	VFNMADD132PD 768(R9), Z18, Z12
+	VMOVUPD      832(R8), Z13
+	VFNMADD132PD 832(R9), Z18, Z13
+	VMOVUPD      896(R8), Z14
+	VFNMADD132PD 896(R9), Z18, Z14
+	VMOVUPD      960(R8), Z15
+	VFNMADD132PD 960(R9), Z18, Z15
 	CMPL         4(AX), $0x00
 	JE           advance
 	JMP          store
@@ -2369,38 +2369,38 @@ opNegMulAddCCP:
 	ADDQ         DX, R8
 	MOVL         12(AX), R9
 	ADDQ         DX, R9
-	VMOVUPD      (R9), Z3
-	VFNMADD231PD (R8), Z3, Z16
-	VMOVUPD      64(R9), Z3
-	VFNMADD231PD 64(R8), Z3, Z17
-	VMOVUPD      128(R9), Z3
-	VFNMADD231PD 128(R8), Z3, Z18
-	VMOVUPD      192(R9), Z3
-	VFNMADD231PD 192(R8), Z3, Z19
-	VMOVUPD      256(R9), Z3
-	VFNMADD231PD 256(R8), Z3, Z20
-	VMOVUPD      320(R9), Z3
-	VFNMADD231PD 320(R8), Z3, Z21
-	VMOVUPD      384(R9), Z3
-	VFNMADD231PD 384(R8), Z3, Z22
-	VMOVUPD      448(R9), Z3
-	VFNMADD231PD 448(R8), Z3, Z23
-	VMOVUPD      512(R9), Z3
-	VFNMADD231PD 512(R8), Z3, Z24
-	VMOVUPD      576(R9), Z3
-	VFNMADD231PD 576(R8), Z3, Z25
-	VMOVUPD      640(R9), Z3
-	VFNMADD231PD 640(R8), Z3, Z26
-	VMOVUPD      704(R9), Z3
-	VFNMADD231PD 704(R8), Z3, Z27
-	VMOVUPD      768(R9), Z3
-	VFNMADD231PD 768(R8), Z3, Z28
-	VMOVUPD      832(R9), Z3
-	VFNMADD231PD 832(R8), Z3, Z29
-	VMOVUPD      896(R9), Z3
-	VFNMADD231PD 896(R8), Z3, Z30
-	VMOVUPD      960(R9), Z3
-	VFNMADD231PD 960(R8), Z3, Z31
+	VMOVUPD      (R9), Z19
+	VFNMADD231PD (R8), Z19, Z0
+	VMOVUPD      64(R9), Z19
+	VFNMADD231PD 64(R8), Z19, Z1
+	VMOVUPD      128(R9), Z19
+	VFNMADD231PD 128(R8), Z19, Z2
+	VMOVUPD      192(R9), Z19
+	VFNMADD231PD 192(R8), Z19, Z3
+	VMOVUPD      256(R9), Z19
+	VFNMADD231PD 256(R8), Z19, Z4
+	VMOVUPD      320(R9), Z19
+	VFNMADD231PD 320(R8), Z19, Z5
+	VMOVUPD      384(R9), Z19
+	VFNMADD231PD 384(R8), Z19, Z6
+	VMOVUPD      448(R9), Z19
+	VFNMADD231PD 448(R8), Z19, Z7
+	VMOVUPD      512(R9), Z19
+	VFNMADD231PD 512(R8), Z19, Z8
+	VMOVUPD      576(R9), Z19
+	VFNMADD231PD 576(R8), Z19, Z9
+	VMOVUPD      640(R9), Z19
+	VFNMADD231PD 640(R8), Z19, Z10
+	VMOVUPD      704(R9), Z19
+	VFNMADD231PD 704(R8), Z19, Z11
+	VMOVUPD      768(R9), Z19
+	VFNMADD231PD 768(R8), Z19, Z12
+	VMOVUPD      832(R9), Z19
+	VFNMADD231PD 832(R8), Z19, Z13
+	VMOVUPD      896(R9), Z19
+	VFNMADD231PD 896(R8), Z19, Z14
+	VMOVUPD      960(R9), Z19
+	VFNMADD231PD 960(R8), Z19, Z15
 	CMPL         4(AX), $0x00
 	JE           advance
 	JMP          store
@@ -2412,39 +2412,39 @@ opNegMulAddCUC:
 	ADDQ         DX, R9
 	MOVL         16(AX), R10
 	ADDQ         DX, R10
-	VMOVUPD      (R9), Z1
-	VMOVUPD      (R8), Z16
-	VFNMADD213PD (R10), Z1, Z16
-	VMOVUPD      64(R8), Z17
-	VFNMADD213PD 64(R10), Z1, Z17
-	VMOVUPD      128(R8), Z18
-	VFNMADD213PD 128(R10), Z1, Z18
-	VMOVUPD      192(R8), Z19
-	VFNMADD213PD 192(R10), Z1, Z19
-	VMOVUPD      256(R8), Z20
-	VFNMADD213PD 256(R10), Z1, Z20
-	VMOVUPD      320(R8), Z21
-	VFNMADD213PD 320(R10), Z1, Z21
-	VMOVUPD      384(R8), Z22
-	VFNMADD213PD 384(R10), Z1, Z22
-	VMOVUPD      448(R8), Z23
-	VFNMADD213PD 448(R10), Z1, Z23
-	VMOVUPD      512(R8), Z24
-	VFNMADD213PD 512(R10), Z1, Z24
-	VMOVUPD      576(R8), Z25
-	VFNMADD213PD 576(R10), Z1, Z25
-	VMOVUPD      640(R8), Z26
-	VFNMADD213PD 640(R10), Z1, Z26
-	VMOVUPD      704(R8), Z27
-	VFNMADD213PD 704(R10), Z1, Z27
-	VMOVUPD      768(R8), Z28
-	VFNMADD213PD 768(R10), Z1, Z28
-	VMOVUPD      832(R8), Z29
-	VFNMADD213PD 832(R10), Z1, Z29
-	VMOVUPD      896(R8), Z30
-	VFNMADD213PD 896(R10), Z1, Z30
-	VMOVUPD      960(R8), Z31
-	VFNMADD213PD 960(R10), Z1, Z31
+	VMOVUPD      (R9), Z17
+	VMOVUPD      (R8), Z0
+	VFNMADD213PD (R10), Z17, Z0
+	VMOVUPD      64(R8), Z1
+	VFNMADD213PD 64(R10), Z17, Z1
+	VMOVUPD      128(R8), Z2
+	VFNMADD213PD 128(R10), Z17, Z2
+	VMOVUPD      192(R8), Z3
+	VFNMADD213PD 192(R10), Z17, Z3
+	VMOVUPD      256(R8), Z4
+	VFNMADD213PD 256(R10), Z17, Z4
+	VMOVUPD      320(R8), Z5
+	VFNMADD213PD 320(R10), Z17, Z5
+	VMOVUPD      384(R8), Z6
+	VFNMADD213PD 384(R10), Z17, Z6
+	VMOVUPD      448(R8), Z7
+	VFNMADD213PD 448(R10), Z17, Z7
+	VMOVUPD      512(R8), Z8
+	VFNMADD213PD 512(R10), Z17, Z8
+	VMOVUPD      576(R8), Z9
+	VFNMADD213PD 576(R10), Z17, Z9
+	VMOVUPD      640(R8), Z10
+	VFNMADD213PD 640(R10), Z17, Z10
+	VMOVUPD      704(R8), Z11
+	VFNMADD213PD 704(R10), Z17, Z11
+	VMOVUPD      768(R8), Z12
+	VFNMADD213PD 768(R10), Z17, Z12
+	VMOVUPD      832(R8), Z13
+	VFNMADD213PD 832(R10), Z17, Z13
+	VMOVUPD      896(R8), Z14
+	VFNMADD213PD 896(R10), Z17, Z14
+	VMOVUPD      960(R8), Z15
+	VFNMADD213PD 960(R10), Z17, Z15
 	CMPL         4(AX), $0x00
 	JE           advance
 	JMP          store
@@ -2456,40 +2456,40 @@ opNegMulAddCUU:
 	ADDQ         DX, R9
 	MOVL         16(AX), R10
 	ADDQ         DX, R10
-	VMOVUPD      (R9), Z1
-	VMOVUPD      (R10), Z2
-	VMOVUPD      (R8), Z16
-	VFNMADD132PD Z1, Z2, Z16
-	VMOVUPD      64(R8), Z17
-	VFNMADD132PD Z1, Z2, Z17
-	VMOVUPD      128(R8), Z18
-	VFNMADD132PD Z1, Z2, Z18
-	VMOVUPD      192(R8), Z19
-	VFNMADD132PD Z1, Z2, Z19
-	VMOVUPD      256(R8), Z20
-	VFNMADD132PD Z1, Z2, Z20
-	VMOVUPD      320(R8), Z21
-	VFNMADD132PD Z1, Z2, Z21
-	VMOVUPD      384(R8), Z22
-	VFNMADD132PD Z1, Z2, Z22
-	VMOVUPD      448(R8), Z23
-	VFNMADD132PD Z1, Z2, Z23
-	VMOVUPD      512(R8), Z24
-	VFNMADD132PD Z1, Z2, Z24
-	VMOVUPD      576(R8), Z25
-	VFNMADD132PD Z1, Z2, Z25
-	VMOVUPD      640(R8), Z26
-	VFNMADD132PD Z1, Z2, Z26
-	VMOVUPD      704(R8), Z27
-	VFNMADD132PD Z1, Z2, Z27
-	VMOVUPD      768(R8), Z28
-	VFNMADD132PD Z1, Z2, Z28
-	VMOVUPD      832(R8), Z29
-	VFNMADD132PD Z1, Z2, Z29
-	VMOVUPD      896(R8), Z30
-	VFNMADD132PD Z1, Z2, Z30
-	VMOVUPD      960(R8), Z31
-	VFNMADD132PD Z1, Z2, Z31
+	VMOVUPD      (R9), Z17
+	VMOVUPD      (R10), Z18
+	VMOVUPD      (R8), Z0
+	VFNMADD132PD Z17, Z18, Z0
+	VMOVUPD      64(R8), Z1
+	VFNMADD132PD Z17, Z18, Z1
+	VMOVUPD      128(R8), Z2
+	VFNMADD132PD Z17, Z18, Z2
+	VMOVUPD      192(R8), Z3
+	VFNMADD132PD Z17, Z18, Z3
+	VMOVUPD      256(R8), Z4
+	VFNMADD132PD Z17, Z18, Z4
+	VMOVUPD      320(R8), Z5
+	VFNMADD132PD Z17, Z18, Z5
+	VMOVUPD      384(R8), Z6
+	VFNMADD132PD Z17, Z18, Z6
+	VMOVUPD      448(R8), Z7
+	VFNMADD132PD Z17, Z18, Z7
+	VMOVUPD      512(R8), Z8
+	VFNMADD132PD Z17, Z18, Z8
+	VMOVUPD      576(R8), Z9
+	VFNMADD132PD Z17, Z18, Z9
+	VMOVUPD      640(R8), Z10
+	VFNMADD132PD Z17, Z18, Z10
+	VMOVUPD      704(R8), Z11
+	VFNMADD132PD Z17, Z18, Z11
+	VMOVUPD      768(R8), Z12
+	VFNMADD132PD Z17, Z18, Z12
+	VMOVUPD      832(R8), Z13
+	VFNMADD132PD Z17, Z18, Z13
+	VMOVUPD      896(R8), Z14
+	VFNMADD132PD Z17, Z18, Z14
+	VMOVUPD      960(R8), Z15
+	VFNMADD132PD Z17, Z18, Z15
 	CMPL         4(AX), $0x00
 	JE           advance
 	JMP          store
@@ -2499,23 +2499,23 @@ opNegMulAddCUP:
 	ADDQ         DX, R8
 	MOVL         12(AX), R9
 	ADDQ         DX, R9
-	VMOVUPD      (R9), Z1
-	VFNMADD231PD (R8), Z1, Z16
-	VFNMADD231PD 64(R8), Z1, Z17
-	VFNMADD231PD 128(R8), Z1, Z18
-	VFNMADD231PD 192(R8), Z1, Z19
-	VFNMADD231PD 256(R8), Z1, Z20
-	VFNMADD231PD 320(R8), Z1, Z21
-	VFNMADD231PD 384(R8), Z1, Z22
-	VFNMADD231PD 448(R8), Z1, Z23
-	VFNMADD231PD 512(R8), Z1, Z24
-	VFNMADD231PD 576(R8), Z1, Z25
-	VFNMADD231PD 640(R8), Z1, Z26
-	VFNMADD231PD 704(R8), Z1, Z27
-	VFNMADD231PD 768(R8), Z1, Z28
-	VFNMADD231PD 832(R8), Z1, Z29
-	VFNMADD231PD 896(R8), Z1, Z30
-	VFNMADD231PD 960(R8), Z1, Z31
+	VMOVUPD      (R9), Z17
+	VFNMADD231PD (R8), Z17, Z0
+	VFNMADD231PD 64(R8), Z17, Z1
+	VFNMADD231PD 128(R8), Z17, Z2
+	VFNMADD231PD 192(R8), Z17, Z3
+	VFNMADD231PD 256(R8), Z17, Z4
+	VFNMADD231PD 320(R8), Z17, Z5
+	VFNMADD231PD 384(R8), Z17, Z6
+	VFNMADD231PD 448(R8), Z17, Z7
+	VFNMADD231PD 512(R8), Z17, Z8
+	VFNMADD231PD 576(R8), Z17, Z9
+	VFNMADD231PD 640(R8), Z17, Z10
+	VFNMADD231PD 704(R8), Z17, Z11
+	VFNMADD231PD 768(R8), Z17, Z12
+	VFNMADD231PD 832(R8), Z17, Z13
+	VFNMADD231PD 896(R8), Z17, Z14
+	VFNMADD231PD 960(R8), Z17, Z15
 	CMPL         4(AX), $0x00
 	JE           advance
 	JMP          store
@@ -2527,40 +2527,40 @@ opNegMulAddUUC:
 	ADDQ         DX, R9
 	MOVL         16(AX), R10
 	ADDQ         DX, R10
-	VMOVUPD      (R8), Z0
-	VMOVUPD      (R9), Z1
-	VMOVUPD      (R10), Z16
-	VFNMADD231PD Z0, Z1, Z16
-	VMOVUPD      64(R10), Z17
-	VFNMADD231PD Z0, Z1, Z17
-	VMOVUPD      128(R10), Z18
-	VFNMADD231PD Z0, Z1, Z18
-	VMOVUPD      192(R10), Z19
-	VFNMADD231PD Z0, Z1, Z19
-	VMOVUPD      256(R10), Z20
-	VFNMADD231PD Z0, Z1, Z20
-	VMOVUPD      320(R10), Z21
-	VFNMADD231PD Z0, Z1, Z21
-	VMOVUPD      384(R10), Z22
-	VFNMADD231PD Z0, Z1, Z22
-	VMOVUPD      448(R10), Z23
-	VFNMADD231PD Z0, Z1, Z23
-	VMOVUPD      512(R10), Z24
-	VFNMADD231PD Z0, Z1, Z24
-	VMOVUPD      576(R10), Z25
-	VFNMADD231PD Z0, Z1, Z25
-	VMOVUPD      640(R10), Z26
-	VFNMADD231PD Z0, Z1, Z26
-	VMOVUPD      704(R10), Z27
-	VFNMADD231PD Z0, Z1, Z27
-	VMOVUPD      768(R10), Z28
-	VFNMADD231PD Z0, Z1, Z28
-	VMOVUPD      832(R10), Z29
-	VFNMADD231PD Z0, Z1, Z29
-	VMOVUPD      896(R10), Z30
-	VFNMADD231PD Z0, Z1, Z30
-	VMOVUPD      960(R10), Z31
-	VFNMADD231PD Z0, Z1, Z31
+	VMOVUPD      (R8), Z16
+	VMOVUPD      (R9), Z17
+	VMOVUPD      (R10), Z0
+	VFNMADD231PD Z16, Z17, Z0
+	VMOVUPD      64(R10), Z1
+	VFNMADD231PD Z16, Z17, Z1
+	VMOVUPD      128(R10), Z2
+	VFNMADD231PD Z16, Z17, Z2
+	VMOVUPD      192(R10), Z3
+	VFNMADD231PD Z16, Z17, Z3
+	VMOVUPD      256(R10), Z4
+	VFNMADD231PD Z16, Z17, Z4
+	VMOVUPD      320(R10), Z5
+	VFNMADD231PD Z16, Z17, Z5
+	VMOVUPD      384(R10), Z6
+	VFNMADD231PD Z16, Z17, Z6
+	VMOVUPD      448(R10), Z7
+	VFNMADD231PD Z16, Z17, Z7
+	VMOVUPD      512(R10), Z8
+	VFNMADD231PD Z16, Z17, Z8
+	VMOVUPD      576(R10), Z9
+	VFNMADD231PD Z16, Z17, Z9
+	VMOVUPD      640(R10), Z10
+	VFNMADD231PD Z16, Z17, Z10
+	VMOVUPD      704(R10), Z11
+	VFNMADD231PD Z16, Z17, Z11
+	VMOVUPD      768(R10), Z12
+	VFNMADD231PD Z16, Z17, Z12
+	VMOVUPD      832(R10), Z13
+	VFNMADD231PD Z16, Z17, Z13
+	VMOVUPD      896(R10), Z14
+	VFNMADD231PD Z16, Z17, Z14
+	VMOVUPD      960(R10), Z15
+	VFNMADD231PD Z16, Z17, Z15
 	CMPL         4(AX), $0x00
 	JE           advance
 	JMP          store
@@ -2570,24 +2570,24 @@ opNegMulAddUUP:
 	ADDQ         DX, R8
 	MOVL         12(AX), R9
 	ADDQ         DX, R9
-	VMOVUPD      (R8), Z0
-	VMOVUPD      (R9), Z1
-	VFNMADD231PD Z0, Z1, Z16
-	VFNMADD231PD Z0, Z1, Z17
-	VFNMADD231PD Z0, Z1, Z18
-	VFNMADD231PD Z0, Z1, Z19
-	VFNMADD231PD Z0, Z1, Z20
-	VFNMADD231PD Z0, Z1, Z21
-	VFNMADD231PD Z0, Z1, Z22
-	VFNMADD231PD Z0, Z1, Z23
-	VFNMADD231PD Z0, Z1, Z24
-	VFNMADD231PD Z0, Z1, Z25
-	VFNMADD231PD Z0, Z1, Z26
-	VFNMADD231PD Z0, Z1, Z27
-	VFNMADD231PD Z0, Z1, Z28
-	VFNMADD231PD Z0, Z1, Z29
-	VFNMADD231PD Z0, Z1, Z30
-	VFNMADD231PD Z0, Z1, Z31
+	VMOVUPD      (R8), Z16
+	VMOVUPD      (R9), Z17
+	VFNMADD231PD Z16, Z17, Z0
+	VFNMADD231PD Z16, Z17, Z1
+	VFNMADD231PD Z16, Z17, Z2
+	VFNMADD231PD Z16, Z17, Z3
+	VFNMADD231PD Z16, Z17, Z4
+	VFNMADD231PD Z16, Z17, Z5
+	VFNMADD231PD Z16, Z17, Z6
+	VFNMADD231PD Z16, Z17, Z7
+	VFNMADD231PD Z16, Z17, Z8
+	VFNMADD231PD Z16, Z17, Z9
+	VFNMADD231PD Z16, Z17, Z10
+	VFNMADD231PD Z16, Z17, Z11
+	VFNMADD231PD Z16, Z17, Z12
+	VFNMADD231PD Z16, Z17, Z13
+	VFNMADD231PD Z16, Z17, Z14
+	VFNMADD231PD Z16, Z17, Z15
 	CMPL         4(AX), $0x00
 	JE           advance
 	JMP          store
@@ -2597,38 +2597,38 @@ opNegMulAddPCC:
 	ADDQ         DX, R9
 	MOVL         16(AX), R10
 	ADDQ         DX, R10
-	VMOVUPD      (R9), Z3
-	VFNMADD213PD (R10), Z3, Z16
-	VMOVUPD      64(R9), Z3
-	VFNMADD213PD 64(R10), Z3, Z17
-	VMOVUPD      128(R9), Z3
-	VFNMADD213PD 128(R10), Z3, Z18
-	VMOVUPD      192(R9), Z3
-	VFNMADD213PD 192(R10), Z3, Z19
-	VMOVUPD      256(R9), Z3
-	VFNMADD213PD 256(R10), Z3, Z20
-	VMOVUPD      320(R9), Z3
-	VFNMADD213PD 320(R10), Z3, Z21
-	VMOVUPD      384(R9), Z3
-	VFNMADD213PD 384(R10), Z3, Z22
-	VMOVUPD      448(R9), Z3
-	VFNMADD213PD 448(R10), Z3, Z23
-	VMOVUPD      512(R9), Z3
-	VFNMADD213PD 512(R10), Z3, Z24
-	VMOVUPD      576(R9), Z3
-	VFNMADD213PD 576(R10), Z3, Z25
-	VMOVUPD      640(R9), Z3
-	VFNMADD213PD 640(R10), Z3, Z26
-	VMOVUPD      704(R9), Z3
-	VFNMADD213PD 704(R10), Z3, Z27
-	VMOVUPD      768(R9), Z3
-	VFNMADD213PD 768(R10), Z3, Z28
-	VMOVUPD      832(R9), Z3
-	VFNMADD213PD 832(R10), Z3, Z29
-	VMOVUPD      896(R9), Z3
-	VFNMADD213PD 896(R10), Z3, Z30
-	VMOVUPD      960(R9), Z3
-	VFNMADD213PD 960(R10), Z3, Z31
+	VMOVUPD      (R9), Z19
+	VFNMADD213PD (R10), Z19, Z0
+	VMOVUPD      64(R9), Z19
+	VFNMADD213PD 64(R10), Z19, Z1
+	VMOVUPD      128(R9), Z19
+	VFNMADD213PD 128(R10), Z19, Z2
+	VMOVUPD      192(R9), Z19
+	VFNMADD213PD 192(R10), Z19, Z3
+	VMOVUPD      256(R9), Z19
+	VFNMADD213PD 256(R10), Z19, Z4
+	VMOVUPD      320(R9), Z19
+	VFNMADD213PD 320(R10), Z19, Z5
+	VMOVUPD      384(R9), Z19
+	VFNMADD213PD 384(R10), Z19, Z6
+	VMOVUPD      448(R9), Z19
+	VFNMADD213PD 448(R10), Z19, Z7
+	VMOVUPD      512(R9), Z19
+	VFNMADD213PD 512(R10), Z19, Z8
+	VMOVUPD      576(R9), Z19
+	VFNMADD213PD 576(R10), Z19, Z9
+	VMOVUPD      640(R9), Z19
+	VFNMADD213PD 640(R10), Z19, Z10
+	VMOVUPD      704(R9), Z19
+	VFNMADD213PD 704(R10), Z19, Z11
+	VMOVUPD      768(R9), Z19
+	VFNMADD213PD 768(R10), Z19, Z12
+	VMOVUPD      832(R9), Z19
+	VFNMADD213PD 832(R10), Z19, Z13
+	VMOVUPD      896(R9), Z19
+	VFNMADD213PD 896(R10), Z19, Z14
+	VMOVUPD      960(R9), Z19
+	VFNMADD213PD 960(R10), Z19, Z15
 	CMPL         4(AX), $0x00
 	JE           advance
 	JMP          store
@@ -2638,23 +2638,23 @@ opNegMulAddPCU:
 	ADDQ         DX, R9
 	MOVL         16(AX), R10
 	ADDQ         DX, R10
-	VMOVUPD      (R10), Z2
-	VFNMADD132PD (R9), Z2, Z16
-	VFNMADD132PD 64(R9), Z2, Z17
-	VFNMADD132PD 128(R9), Z2, Z18
-	VFNMADD132PD 192(R9), Z2, Z19
-	VFNMADD132PD 256(R9), Z2, Z20
-	VFNMADD132PD 320(R9), Z2, Z21
-	VFNMADD132PD 384(R9), Z2, Z22
-	VFNMADD132PD 448(R9), Z2, Z23
-	VFNMADD132PD 512(R9), Z2, Z24
-	VFNMADD132PD 576(R9), Z2, Z25
-	VFNMADD132PD 640(R9), Z2, Z26
-	VFNMADD132PD 704(R9), Z2, Z27
-	VFNMADD132PD 768(R9), Z2, Z28
-	VFNMADD132PD 832(R9), Z2, Z29
-	VFNMADD132PD 896(R9), Z2, Z30
-	VFNMADD132PD 960(R9), Z2, Z31
+	VMOVUPD      (R10), Z18
+	VFNMADD132PD (R9), Z18, Z0
+	VFNMADD132PD 64(R9), Z18, Z1
+	VFNMADD132PD 128(R9), Z18, Z2
+	VFNMADD132PD 192(R9), Z18, Z3
+	VFNMADD132PD 256(R9), Z18, Z4
+	VFNMADD132PD 320(R9), Z18, Z5
+	VFNMADD132PD 384(R9), Z18, Z6
+	VFNMADD132PD 448(R9), Z18, Z7
+	VFNMADD132PD 512(R9), Z18, Z8
+	VFNMADD132PD 576(R9), Z18, Z9
+	VFNMADD132PD 640(R9), Z18, Z10
+	VFNMADD132PD 704(R9), Z18, Z11
+	VFNMADD132PD 768(R9), Z18, Z12
+	VFNMADD132PD 832(R9), Z18, Z13
+	VFNMADD132PD 896(R9), Z18, Z14
+	VFNMADD132PD 960(R9), Z18, Z15
 	CMPL         4(AX), $0x00
 	JE           advance
 	JMP          store
@@ -2664,23 +2664,23 @@ opNegMulAddPUC:
 	ADDQ         DX, R9
 	MOVL         16(AX), R10
 	ADDQ         DX, R10
-	VMOVUPD      (R9), Z1
-	VFNMADD213PD (R10), Z1, Z16
-	VFNMADD213PD 64(R10), Z1, Z17
-	VFNMADD213PD 128(R10), Z1, Z18
-	VFNMADD213PD 192(R10), Z1, Z19
-	VFNMADD213PD 256(R10), Z1, Z20
-	VFNMADD213PD 320(R10), Z1, Z21
-	VFNMADD213PD 384(R10), Z1, Z22
-	VFNMADD213PD 448(R10), Z1, Z23
-	VFNMADD213PD 512(R10), Z1, Z24
-	VFNMADD213PD 576(R10), Z1, Z25
-	VFNMADD213PD 640(R10), Z1, Z26
-	VFNMADD213PD 704(R10), Z1, Z27
-	VFNMADD213PD 768(R10), Z1, Z28
-	VFNMADD213PD 832(R10), Z1, Z29
-	VFNMADD213PD 896(R10), Z1, Z30
-	VFNMADD213PD 960(R10), Z1, Z31
+	VMOVUPD      (R9), Z17
+	VFNMADD213PD (R10), Z17, Z0
+	VFNMADD213PD 64(R10), Z17, Z1
+	VFNMADD213PD 128(R10), Z17, Z2
+	VFNMADD213PD 192(R10), Z17, Z3
+	VFNMADD213PD 256(R10), Z17, Z4
+	VFNMADD213PD 320(R10), Z17, Z5
+	VFNMADD213PD 384(R10), Z17, Z6
+	VFNMADD213PD 448(R10), Z17, Z7
+	VFNMADD213PD 512(R10), Z17, Z8
+	VFNMADD213PD 576(R10), Z17, Z9
+	VFNMADD213PD 640(R10), Z17, Z10
+	VFNMADD213PD 704(R10), Z17, Z11
+	VFNMADD213PD 768(R10), Z17, Z12
+	VFNMADD213PD 832(R10), Z17, Z13
+	VFNMADD213PD 896(R10), Z17, Z14
+	VFNMADD213PD 960(R10), Z17, Z15
 	CMPL         4(AX), $0x00
 	JE           advance
 	JMP          store
@@ -2690,24 +2690,24 @@ opNegMulAddPUU:
 	ADDQ         DX, R9
 	MOVL         16(AX), R10
 	ADDQ         DX, R10
-	VMOVUPD      (R9), Z1
-	VMOVUPD      (R10), Z2
-	VFNMADD132PD Z1, Z2, Z16
-	VFNMADD132PD Z1, Z2, Z17
-	VFNMADD132PD Z1, Z2, Z18
-	VFNMADD132PD Z1, Z2, Z19
-	VFNMADD132PD Z1, Z2, Z20
-	VFNMADD132PD Z1, Z2, Z21
-	VFNMADD132PD Z1, Z2, Z22
-	VFNMADD132PD Z1, Z2, Z23
-	VFNMADD132PD Z1, Z2, Z24
-	VFNMADD132PD Z1, Z2, Z25
-	VFNMADD132PD Z1, Z2, Z26
-	VFNMADD132PD Z1, Z2, Z27
-	VFNMADD132PD Z1, Z2, Z28
-	VFNMADD132PD Z1, Z2, Z29
-	VFNMADD132PD Z1, Z2, Z30
-	VFNMADD132PD Z1, Z2, Z31
+	VMOVUPD      (R9), Z17
+	VMOVUPD      (R10), Z18
+	VFNMADD132PD Z17, Z18, Z0
+	VFNMADD132PD Z17, Z18, Z1
+	VFNMADD132PD Z17, Z18, Z2
+	VFNMADD132PD Z17, Z18, Z3
+	VFNMADD132PD Z17, Z18, Z4
+	VFNMADD132PD Z17, Z18, Z5
+	VFNMADD132PD Z17, Z18, Z6
+	VFNMADD132PD Z17, Z18, Z7
+	VFNMADD132PD Z17, Z18, Z8
+	VFNMADD132PD Z17, Z18, Z9
+	VFNMADD132PD Z17, Z18, Z10
+	VFNMADD132PD Z17, Z18, Z11
+	VFNMADD132PD Z17, Z18, Z12
+	VFNMADD132PD Z17, Z18, Z13
+	VFNMADD132PD Z17, Z18, Z14
+	VFNMADD132PD Z17, Z18, Z15
 	CMPL         4(AX), $0x00
 	JE           advance
 	JMP          store
@@ -2715,22 +2715,22 @@ opNegMulAddPUU:
 opNegMulAddPPC:
 	MOVL         16(AX), R10
 	ADDQ         DX, R10
-	VFNMADD213PD (R10), Z16, Z16
-	VFNMADD213PD 64(R10), Z17, Z17
-	VFNMADD213PD 128(R10), Z18, Z18
-	VFNMADD213PD 192(R10), Z19, Z19
-	VFNMADD213PD 256(R10), Z20, Z20
-	VFNMADD213PD 320(R10), Z21, Z21
-	VFNMADD213PD 384(R10), Z22, Z22
-	VFNMADD213PD 448(R10), Z23, Z23
-	VFNMADD213PD 512(R10), Z24, Z24
-	VFNMADD213PD 576(R10), Z25, Z25
-	VFNMADD213PD 640(R10), Z26, Z26
-	VFNMADD213PD 704(R10), Z27, Z27
-	VFNMADD213PD 768(R10), Z28, Z28
-	VFNMADD213PD 832(R10), Z29, Z29
-	VFNMADD213PD 896(R10), Z30, Z30
-	VFNMADD213PD 960(R10), Z31, Z31
+	VFNMADD213PD (R10), Z0, Z0
+	VFNMADD213PD 64(R10), Z1, Z1
+	VFNMADD213PD 128(R10), Z2, Z2
+	VFNMADD213PD 192(R10), Z3, Z3
+	VFNMADD213PD 256(R10), Z4, Z4
+	VFNMADD213PD 320(R10), Z5, Z5
+	VFNMADD213PD 384(R10), Z6, Z6
+	VFNMADD213PD 448(R10), Z7, Z7
+	VFNMADD213PD 512(R10), Z8, Z8
+	VFNMADD213PD 576(R10), Z9, Z9
+	VFNMADD213PD 640(R10), Z10, Z10
+	VFNMADD213PD 704(R10), Z11, Z11
+	VFNMADD213PD 768(R10), Z12, Z12
+	VFNMADD213PD 832(R10), Z13, Z13
+	VFNMADD213PD 896(R10), Z14, Z14
+	VFNMADD213PD 960(R10), Z15, Z15
 	CMPL         4(AX), $0x00
 	JE           advance
 	JMP          store
@@ -2738,23 +2738,23 @@ opNegMulAddPPC:
 opNegMulAddPPU:
 	MOVL         16(AX), R10
 	ADDQ         DX, R10
-	VMOVUPD      (R10), Z2
-	VFNMADD132PD Z16, Z2, Z16
-	VFNMADD132PD Z17, Z2, Z17
-	VFNMADD132PD Z18, Z2, Z18
-	VFNMADD132PD Z19, Z2, Z19
-	VFNMADD132PD Z20, Z2, Z20
-	VFNMADD132PD Z21, Z2, Z21
-	VFNMADD132PD Z22, Z2, Z22
-	VFNMADD132PD Z23, Z2, Z23
-	VFNMADD132PD Z24, Z2, Z24
-	VFNMADD132PD Z25, Z2, Z25
-	VFNMADD132PD Z26, Z2, Z26
-	VFNMADD132PD Z27, Z2, Z27
-	VFNMADD132PD Z28, Z2, Z28
-	VFNMADD132PD Z29, Z2, Z29
-	VFNMADD132PD Z30, Z2, Z30
-	VFNMADD132PD Z31, Z2, Z31
+	VMOVUPD      (R10), Z18
+	VFNMADD132PD Z0, Z18, Z0
+	VFNMADD132PD Z1, Z18, Z1
+	VFNMADD132PD Z2, Z18, Z2
+	VFNMADD132PD Z3, Z18, Z3
+	VFNMADD132PD Z4, Z18, Z4
+	VFNMADD132PD Z5, Z18, Z5
+	VFNMADD132PD Z6, Z18, Z6
+	VFNMADD132PD Z7, Z18, Z7
+	VFNMADD132PD Z8, Z18, Z8
+	VFNMADD132PD Z9, Z18, Z9
+	VFNMADD132PD Z10, Z18, Z10
+	VFNMADD132PD Z11, Z18, Z11
+	VFNMADD132PD Z12, Z18, Z12
+	VFNMADD132PD Z13, Z18, Z13
+	VFNMADD132PD Z14, Z18, Z14
+	VFNMADD132PD Z15, Z18, Z15
 	CMPL         4(AX), $0x00
 	JE           advance
 	JMP          store
@@ -2766,54 +2766,54 @@ opMulSubCCC:
 	ADDQ        DX, R9
 	MOVL        16(AX), R10
 	ADDQ        DX, R10
-	VMOVUPD     (R8), Z16
-	VMOVUPD     (R9), Z3
-	VFMSUB213PD (R10), Z3, Z16
-	VMOVUPD     64(R8), Z17
-	VMOVUPD     64(R9), Z3
-	VFMSUB213PD 64(R10), Z3, Z17
-	VMOVUPD     128(R8), Z18
-	VMOVUPD     128(R9), Z3
-	VFMSUB213PD 128(R10), Z3, Z18
-	VMOVUPD     192(R8), Z19
-	VMOVUPD     192(R9), Z3
-	VFMSUB213PD 192(R10), Z3, Z19
-	VMOVUPD     256(R8), Z20
-	VMOVUPD     256(R9), Z3
-	VFMSUB213PD 256(R10), Z3, Z20
-	VMOVUPD     320(R8), Z21
-	VMOVUPD     320(R9), Z3
-	VFMSUB213PD 320(R10), Z3, Z21
-	VMOVUPD     384(R8), Z22
-	VMOVUPD     384(R9), Z3
-	VFMSUB213PD 384(R10), Z3, Z22
-	VMOVUPD     448(R8), Z23
-	VMOVUPD     448(R9), Z3
-	VFMSUB213PD 448(R10), Z3, Z23
-	VMOVUPD     512(R8), Z24
-	VMOVUPD     512(R9), Z3
-	VFMSUB213PD 512(R10), Z3, Z24
-	VMOVUPD     576(R8), Z25
-	VMOVUPD     576(R9), Z3
-	VFMSUB213PD 576(R10), Z3, Z25
-	VMOVUPD     640(R8), Z26
-	VMOVUPD     640(R9), Z3
-	VFMSUB213PD 640(R10), Z3, Z26
-	VMOVUPD     704(R8), Z27
-	VMOVUPD     704(R9), Z3
-	VFMSUB213PD 704(R10), Z3, Z27
-	VMOVUPD     768(R8), Z28
-	VMOVUPD     768(R9), Z3
-	VFMSUB213PD 768(R10), Z3, Z28
-	VMOVUPD     832(R8), Z29
-	VMOVUPD     832(R9), Z3
-	VFMSUB213PD 832(R10), Z3, Z29
-	VMOVUPD     896(R8), Z30
-	VMOVUPD     896(R9), Z3
-	VFMSUB213PD 896(R10), Z3, Z30
-	VMOVUPD     960(R8), Z31
-	VMOVUPD     960(R9), Z3
-	VFMSUB213PD 960(R10), Z3, Z31
+	VMOVUPD     (R8), Z0
+	VMOVUPD     (R9), Z19
+	VFMSUB213PD (R10), Z19, Z0
+	VMOVUPD     64(R8), Z1
+	VMOVUPD     64(R9), Z19
+	VFMSUB213PD 64(R10), Z19, Z1
+	VMOVUPD     128(R8), Z2
+	VMOVUPD     128(R9), Z19
+	VFMSUB213PD 128(R10), Z19, Z2
+	VMOVUPD     192(R8), Z3
+	VMOVUPD     192(R9), Z19
+	VFMSUB213PD 192(R10), Z19, Z3
+	VMOVUPD     256(R8), Z4
+	VMOVUPD     256(R9), Z19
+	VFMSUB213PD 256(R10), Z19, Z4
+	VMOVUPD     320(R8), Z5
+	VMOVUPD     320(R9), Z19
+	VFMSUB213PD 320(R10), Z19, Z5
+	VMOVUPD     384(R8), Z6
+	VMOVUPD     384(R9), Z19
+	VFMSUB213PD 384(R10), Z19, Z6
+	VMOVUPD     448(R8), Z7
+	VMOVUPD     448(R9), Z19
+	VFMSUB213PD 448(R10), Z19, Z7
+	VMOVUPD     512(R8), Z8
+	VMOVUPD     512(R9), Z19
+	VFMSUB213PD 512(R10), Z19, Z8
+	VMOVUPD     576(R8), Z9
+	VMOVUPD     576(R9), Z19
+	VFMSUB213PD 576(R10), Z19, Z9
+	VMOVUPD     640(R8), Z10
+	VMOVUPD     640(R9), Z19
+	VFMSUB213PD 640(R10), Z19, Z10
+	VMOVUPD     704(R8), Z11
+	VMOVUPD     704(R9), Z19
+	VFMSUB213PD 704(R10), Z19, Z11
+	VMOVUPD     768(R8), Z12
+	VMOVUPD     768(R9), Z19
+	VFMSUB213PD 768(R10), Z19, Z12
+	VMOVUPD     832(R8), Z13
+	VMOVUPD     832(R9), Z19
+	VFMSUB213PD 832(R10), Z19, Z13
+	VMOVUPD     896(R8), Z14
+	VMOVUPD     896(R9), Z19
+	VFMSUB213PD 896(R10), Z19, Z14
+	VMOVUPD     960(R8), Z15
+	VMOVUPD     960(R9), Z19
+	VFMSUB213PD 960(R10), Z19, Z15
 	CMPL        4(AX), $0x00
 	JE          advance
 	JMP         store
@@ -2825,39 +2825,39 @@ opMulSubCCU:
 	ADDQ        DX, R9
 	MOVL        16(AX), R10
 	ADDQ        DX, R10
-	VMOVUPD     (R10), Z2
-	VMOVUPD     (R8), Z16
-	VFMSUB132PD (R9), Z2, Z16
-	VMOVUPD     64(R8), Z17
-	VFMSUB132PD 64(R9), Z2, Z17
-	VMOVUPD     128(R8), Z18
-	VFMSUB132PD 128(R9), Z2, Z18
-	VMOVUPD     192(R8), Z19
-	VFMSUB132PD 192(R9), Z2, Z19
-	VMOVUPD     256(R8), Z20
-	VFMSUB132PD 256(R9), Z2, Z20
-	VMOVUPD     320(R8), Z21
-	VFMSUB132PD 320(R9), Z2, Z21
-	VMOVUPD     384(R8), Z22
-	VFMSUB132PD 384(R9), Z2, Z22
-	VMOVUPD     448(R8), Z23
-	VFMSUB132PD 448(R9), Z2, Z23
-	VMOVUPD     512(R8), Z24
-	VFMSUB132PD 512(R9), Z2, Z24
-	VMOVUPD     576(R8), Z25
-	VFMSUB132PD 576(R9), Z2, Z25
-	VMOVUPD     640(R8), Z26
-	VFMSUB132PD 640(R9), Z2, Z26
-	VMOVUPD     704(R8), Z27
-	VFMSUB132PD 704(R9), Z2, Z27
-	VMOVUPD     768(R8), Z28
-	VFMSUB132PD 768(R9), Z2, Z28
-	VMOVUPD     832(R8), Z29
-	VFMSUB132PD 832(R9), Z2, Z29
-	VMOVUPD     896(R8), Z30
-	VFMSUB132PD 896(R9), Z2, Z30
-	VMOVUPD     960(R8), Z31
-	VFMSUB132PD 960(R9), Z2, Z31
+	VMOVUPD     (R10), Z18
+	VMOVUPD     (R8), Z0
+	VFMSUB132PD (R9), Z18, Z0
+	VMOVUPD     64(R8), Z1
+	VFMSUB132PD 64(R9), Z18, Z1
+	VMOVUPD     128(R8), Z2
+	VFMSUB132PD 128(R9), Z18, Z2
+	VMOVUPD     192(R8), Z3
+	VFMSUB132PD 192(R9), Z18, Z3
+	VMOVUPD     256(R8), Z4
+	VFMSUB132PD 256(R9), Z18, Z4
+	VMOVUPD     320(R8), Z5
+	VFMSUB132PD 320(R9), Z18, Z5
+	VMOVUPD     384(R8), Z6
+	VFMSUB132PD 384(R9), Z18, Z6
+	VMOVUPD     448(R8), Z7
+	VFMSUB132PD 448(R9), Z18, Z7
+	VMOVUPD     512(R8), Z8
+	VFMSUB132PD 512(R9), Z18, Z8
+	VMOVUPD     576(R8), Z9
+	VFMSUB132PD 576(R9), Z18, Z9
+	VMOVUPD     640(R8), Z10
+	VFMSUB132PD 640(R9), Z18, Z10
+	VMOVUPD     704(R8), Z11
+	VFMSUB132PD 704(R9), Z18, Z11
+	VMOVUPD     768(R8), Z12
+	VFMSUB132PD 768(R9), Z18, Z12
+	VMOVUPD     832(R8), Z13
+	VFMSUB132PD 832(R9), Z18, Z13
+	VMOVUPD     896(R8), Z14
+	VFMSUB132PD 896(R9), Z18, Z14
+	VMOVUPD     960(R8), Z15
+	VFMSUB132PD 960(R9), Z18, Z15
 	CMPL        4(AX), $0x00
 	JE          advance
 	JMP         store
@@ -2867,38 +2867,38 @@ opMulSubCCP:
 	ADDQ        DX, R8
 	MOVL        12(AX), R9
 	ADDQ        DX, R9
-	VMOVUPD     (R9), Z3
-	VFMSUB231PD (R8), Z3, Z16
-	VMOVUPD     64(R9), Z3
-	VFMSUB231PD 64(R8), Z3, Z17
-	VMOVUPD     128(R9), Z3
-	VFMSUB231PD 128(R8), Z3, Z18
-	VMOVUPD     192(R9), Z3
-	VFMSUB231PD 192(R8), Z3, Z19
-	VMOVUPD     256(R9), Z3
-	VFMSUB231PD 256(R8), Z3, Z20
-	VMOVUPD     320(R9), Z3
-	VFMSUB231PD 320(R8), Z3, Z21
-	VMOVUPD     384(R9), Z3
-	VFMSUB231PD 384(R8), Z3, Z22
-	VMOVUPD     448(R9), Z3
-	VFMSUB231PD 448(R8), Z3, Z23
-	VMOVUPD     512(R9), Z3
-	VFMSUB231PD 512(R8), Z3, Z24
-	VMOVUPD     576(R9), Z3
-	VFMSUB231PD 576(R8), Z3, Z25
-	VMOVUPD     640(R9), Z3
-	VFMSUB231PD 640(R8), Z3, Z26
-	VMOVUPD     704(R9), Z3
-	VFMSUB231PD 704(R8), Z3, Z27
-	VMOVUPD     768(R9), Z3
-	VFMSUB231PD 768(R8), Z3, Z28
-	VMOVUPD     832(R9), Z3
-	VFMSUB231PD 832(R8), Z3, Z29
-	VMOVUPD     896(R9), Z3
-	VFMSUB231PD 896(R8), Z3, Z30
-	VMOVUPD     960(R9), Z3
-	VFMSUB231PD 960(R8), Z3, Z31
+	VMOVUPD     (R9), Z19
+	VFMSUB231PD (R8), Z19, Z0
+	VMOVUPD     64(R9), Z19
+	VFMSUB231PD 64(R8), Z19, Z1
+	VMOVUPD     128(R9), Z19
+	VFMSUB231PD 128(R8), Z19, Z2
+	VMOVUPD     192(R9), Z19
+	VFMSUB231PD 192(R8), Z19, Z3
+	VMOVUPD     256(R9), Z19
+	VFMSUB231PD 256(R8), Z19, Z4
+	VMOVUPD     320(R9), Z19
+	VFMSUB231PD 320(R8), Z19, Z5
+	VMOVUPD     384(R9), Z19
+	VFMSUB231PD 384(R8), Z19, Z6
+	VMOVUPD     448(R9), Z19
+	VFMSUB231PD 448(R8), Z19, Z7
+	VMOVUPD     512(R9), Z19
+	VFMSUB231PD 512(R8), Z19, Z8
+	VMOVUPD     576(R9), Z19
+	VFMSUB231PD 576(R8), Z19, Z9
+	VMOVUPD     640(R9), Z19
+	VFMSUB231PD 640(R8), Z19, Z10
+	VMOVUPD     704(R9), Z19
+	VFMSUB231PD 704(R8), Z19, Z11
+	VMOVUPD     768(R9), Z19
+	VFMSUB231PD 768(R8), Z19, Z12
+	VMOVUPD     832(R9), Z19
+	VFMSUB231PD 832(R8), Z19, Z13
+	VMOVUPD     896(R9), Z19
+	VFMSUB231PD 896(R8), Z19, Z14
+	VMOVUPD     960(R9), Z19
+	VFMSUB231PD 960(R8), Z19, Z15
 	CMPL        4(AX), $0x00
 	JE          advance
 	JMP         store
@@ -2910,39 +2910,39 @@ opMulSubCUC:
 	ADDQ        DX, R9
 	MOVL        16(AX), R10
 	ADDQ        DX, R10
-	VMOVUPD     (R9), Z1
-	VMOVUPD     (R8), Z16
-	VFMSUB213PD (R10), Z1, Z16
-	VMOVUPD     64(R8), Z17
-	VFMSUB213PD 64(R10), Z1, Z17
-	VMOVUPD     128(R8), Z18
-	VFMSUB213PD 128(R10), Z1, Z18
-	VMOVUPD     192(R8), Z19
-	VFMSUB213PD 192(R10), Z1, Z19
-	VMOVUPD     256(R8), Z20
-	VFMSUB213PD 256(R10), Z1, Z20
-	VMOVUPD     320(R8), Z21
-	VFMSUB213PD 320(R10), Z1, Z21
-	VMOVUPD     384(R8), Z22
-	VFMSUB213PD 384(R10), Z1, Z22
-	VMOVUPD     448(R8), Z23
-	VFMSUB213PD 448(R10), Z1, Z23
-	VMOVUPD     512(R8), Z24
-	VFMSUB213PD 512(R10), Z1, Z24
-	VMOVUPD     576(R8), Z25
-	VFMSUB213PD 576(R10), Z1, Z25
-	VMOVUPD     640(R8), Z26
-	VFMSUB213PD 640(R10), Z1, Z26
-	VMOVUPD     704(R8), Z27
-	VFMSUB213PD 704(R10), Z1, Z27
-	VMOVUPD     768(R8), Z28
-	VFMSUB213PD 768(R10), Z1, Z28
-	VMOVUPD     832(R8), Z29
-	VFMSUB213PD 832(R10), Z1, Z29
-	VMOVUPD     896(R8), Z30
-	VFMSUB213PD 896(R10), Z1, Z30
-	VMOVUPD     960(R8), Z31
-	VFMSUB213PD 960(R10), Z1, Z31
+	VMOVUPD     (R9), Z17
+	VMOVUPD     (R8), Z0
+	VFMSUB213PD (R10), Z17, Z0
+	VMOVUPD     64(R8), Z1
+	VFMSUB213PD 64(R10), Z17, Z1
+	VMOVUPD     128(R8), Z2
+	VFMSUB213PD 128(R10), Z17, Z2
+	VMOVUPD     192(R8), Z3
+	VFMSUB213PD 192(R10), Z17, Z3
+	VMOVUPD     256(R8), Z4
+	VFMSUB213PD 256(R10), Z17, Z4
+	VMOVUPD     320(R8), Z5
+	VFMSUB213PD 320(R10), Z17, Z5
+	VMOVUPD     384(R8), Z6
+	VFMSUB213PD 384(R10), Z17, Z6
+	VMOVUPD     448(R8), Z7
+	VFMSUB213PD 448(R10), Z17, Z7
+	VMOVUPD     512(R8), Z8
+	VFMSUB213PD 512(R10), Z17, Z8
+	VMOVUPD     576(R8), Z9
+	VFMSUB213PD 576(R10), Z17, Z9
+	VMOVUPD     640(R8), Z10
+	VFMSUB213PD 640(R10), Z17, Z10
+	VMOVUPD     704(R8), Z11
+	VFMSUB213PD 704(R10), Z17, Z11
+	VMOVUPD     768(R8), Z12
+	VFMSUB213PD 768(R10), Z17, Z12
+	VMOVUPD     832(R8), Z13
+	VFMSUB213PD 832(R10), Z17, Z13
+	VMOVUPD     896(R8), Z14
+	VFMSUB213PD 896(R10), Z17, Z14
+	VMOVUPD     960(R8), Z15
+	VFMSUB213PD 960(R10), Z17, Z15
 	CMPL        4(AX), $0x00
 	JE          advance
 	JMP         store
@@ -2954,40 +2954,40 @@ opMulSubCUU:
 	ADDQ        DX, R9
 	MOVL        16(AX), R10
 	ADDQ        DX, R10
-	VMOVUPD     (R9), Z1
-	VMOVUPD     (R10), Z2
-	VMOVUPD     (R8), Z16
-	VFMSUB132PD Z1, Z2, Z16
-	VMOVUPD     64(R8), Z17
-	VFMSUB132PD Z1, Z2, Z17
-	VMOVUPD     128(R8), Z18
-	VFMSUB132PD Z1, Z2, Z18
-	VMOVUPD     192(R8), Z19
-	VFMSUB132PD Z1, Z2, Z19
-	VMOVUPD     256(R8), Z20
-	VFMSUB132PD Z1, Z2, Z20
-	VMOVUPD     320(R8), Z21
-	VFMSUB132PD Z1, Z2, Z21
-	VMOVUPD     384(R8), Z22
-	VFMSUB132PD Z1, Z2, Z22
-	VMOVUPD     448(R8), Z23
-	VFMSUB132PD Z1, Z2, Z23
-	VMOVUPD     512(R8), Z24
-	VFMSUB132PD Z1, Z2, Z24
-	VMOVUPD     576(R8), Z25
-	VFMSUB132PD Z1, Z2, Z25
-	VMOVUPD     640(R8), Z26
-	VFMSUB132PD Z1, Z2, Z26
-	VMOVUPD     704(R8), Z27
-	VFMSUB132PD Z1, Z2, Z27
-	VMOVUPD     768(R8), Z28
-	VFMSUB132PD Z1, Z2, Z28
-	VMOVUPD     832(R8), Z29
-	VFMSUB132PD Z1, Z2, Z29
-	VMOVUPD     896(R8), Z30
-	VFMSUB132PD Z1, Z2, Z30
-	VMOVUPD     960(R8), Z31
-	VFMSUB132PD Z1, Z2, Z31
+	VMOVUPD     (R9), Z17
+	VMOVUPD     (R10), Z18
+	VMOVUPD     (R8), Z0
+	VFMSUB132PD Z17, Z18, Z0
+	VMOVUPD     64(R8), Z1
+	VFMSUB132PD Z17, Z18, Z1
+	VMOVUPD     128(R8), Z2
+	VFMSUB132PD Z17, Z18, Z2
+	VMOVUPD     192(R8), Z3
+	VFMSUB132PD Z17, Z18, Z3
+	VMOVUPD     256(R8), Z4
+	VFMSUB132PD Z17, Z18, Z4
+	VMOVUPD     320(R8), Z5
+	VFMSUB132PD Z17, Z18, Z5
+	VMOVUPD     384(R8), Z6
+	VFMSUB132PD Z17, Z18, Z6
+	VMOVUPD     448(R8), Z7
+	VFMSUB132PD Z17, Z18, Z7
+	VMOVUPD     512(R8), Z8
+	VFMSUB132PD Z17, Z18, Z8
+	VMOVUPD     576(R8), Z9
+	VFMSUB132PD Z17, Z18, Z9
+	VMOVUPD     640(R8), Z10
+	VFMSUB132PD Z17, Z18, Z10
+	VMOVUPD     704(R8), Z11
+	VFMSUB132PD Z17, Z18, Z11
+	VMOVUPD     768(R8), Z12
+	VFMSUB132PD Z17, Z18, Z12
+	VMOVUPD     832(R8), Z13
+	VFMSUB132PD Z17, Z18, Z13
+	VMOVUPD     896(R8), Z14
+	VFMSUB132PD Z17, Z18, Z14
+	VMOVUPD     960(R8), Z15
+	VFMSUB132PD Z17, Z18, Z15
 	CMPL        4(AX), $0x00
 	JE          advance
 	JMP         store
@@ -2997,23 +2997,23 @@ opMulSubCUP:
 	ADDQ        DX, R8
 	MOVL        12(AX), R9
 	ADDQ        DX, R9
-	VMOVUPD     (R9), Z1
-	VFMSUB231PD (R8), Z1, Z16
-	VFMSUB231PD 64(R8), Z1, Z17
-	VFMSUB231PD 128(R8), Z1, Z18
-	VFMSUB231PD 192(R8), Z1, Z19
-	VFMSUB231PD 256(R8), Z1, Z20
-	VFMSUB231PD 320(R8), Z1, Z21
-	VFMSUB231PD 384(R8), Z1, Z22
-	VFMSUB231PD 448(R8), Z1, Z23
-	VFMSUB231PD 512(R8), Z1, Z24
-	VFMSUB231PD 576(R8), Z1, Z25
-	VFMSUB231PD 640(R8), Z1, Z26
-	VFMSUB231PD 704(R8), Z1, Z27
-	VFMSUB231PD 768(R8), Z1, Z28
-	VFMSUB231PD 832(R8), Z1, Z29
-	VFMSUB231PD 896(R8), Z1, Z30
-	VFMSUB231PD 960(R8), Z1, Z31
+	VMOVUPD     (R9), Z17
+	VFMSUB231PD (R8), Z17, Z0
+	VFMSUB231PD 64(R8), Z17, Z1
+	VFMSUB231PD 128(R8), Z17, Z2
+	VFMSUB231PD 192(R8), Z17, Z3
+	VFMSUB231PD 256(R8), Z17, Z4
+	VFMSUB231PD 320(R8), Z17, Z5
+	VFMSUB231PD 384(R8), Z17, Z6
+	VFMSUB231PD 448(R8), Z17, Z7
+	VFMSUB231PD 512(R8), Z17, Z8
+	VFMSUB231PD 576(R8), Z17, Z9
+	VFMSUB231PD 640(R8), Z17, Z10
+	VFMSUB231PD 704(R8), Z17, Z11
+	VFMSUB231PD 768(R8), Z17, Z12
+	VFMSUB231PD 832(R8), Z17, Z13
+	VFMSUB231PD 896(R8), Z17, Z14
+	VFMSUB231PD 960(R8), Z17, Z15
 	CMPL        4(AX), $0x00
 	JE          advance
 	JMP         store
@@ -3025,40 +3025,40 @@ opMulSubUUC:
 	ADDQ        DX, R9
 	MOVL        16(AX), R10
 	ADDQ        DX, R10
-	VMOVUPD     (R8), Z0
-	VMOVUPD     (R9), Z1
-	VMOVUPD     (R10), Z16
-	VFMSUB231PD Z0, Z1, Z16
-	VMOVUPD     64(R10), Z17
-	VFMSUB231PD Z0, Z1, Z17
-	VMOVUPD     128(R10), Z18
-	VFMSUB231PD Z0, Z1, Z18
-	VMOVUPD     192(R10), Z19
-	VFMSUB231PD Z0, Z1, Z19
-	VMOVUPD     256(R10), Z20
-	VFMSUB231PD Z0, Z1, Z20
-	VMOVUPD     320(R10), Z21
-	VFMSUB231PD Z0, Z1, Z21
-	VMOVUPD     384(R10), Z22
-	VFMSUB231PD Z0, Z1, Z22
-	VMOVUPD     448(R10), Z23
-	VFMSUB231PD Z0, Z1, Z23
-	VMOVUPD     512(R10), Z24
-	VFMSUB231PD Z0, Z1, Z24
-	VMOVUPD     576(R10), Z25
-	VFMSUB231PD Z0, Z1, Z25
-	VMOVUPD     640(R10), Z26
-	VFMSUB231PD Z0, Z1, Z26
-	VMOVUPD     704(R10), Z27
-	VFMSUB231PD Z0, Z1, Z27
-	VMOVUPD     768(R10), Z28
-	VFMSUB231PD Z0, Z1, Z28
-	VMOVUPD     832(R10), Z29
-	VFMSUB231PD Z0, Z1, Z29
-	VMOVUPD     896(R10), Z30
-	VFMSUB231PD Z0, Z1, Z30
-	VMOVUPD     960(R10), Z31
-	VFMSUB231PD Z0, Z1, Z31
+	VMOVUPD     (R8), Z16
+	VMOVUPD     (R9), Z17
+	VMOVUPD     (R10), Z0
+	VFMSUB231PD Z16, Z17, Z0
+	VMOVUPD     64(R10), Z1
+	VFMSUB231PD Z16, Z17, Z1
+	VMOVUPD     128(R10), Z2
+	VFMSUB231PD Z16, Z17, Z2
+	VMOVUPD     192(R10), Z3
+	VFMSUB231PD Z16, Z17, Z3
+	VMOVUPD     256(R10), Z4
+	VFMSUB231PD Z16, Z17, Z4
+	VMOVUPD     320(R10), Z5
+	VFMSUB231PD Z16, Z17, Z5
+	VMOVUPD     384(R10), Z6
+	VFMSUB231PD Z16, Z17, Z6
+	VMOVUPD     448(R10), Z7
+	VFMSUB231PD Z16, Z17, Z7
+	VMOVUPD     512(R10), Z8
+	VFMSUB231PD Z16, Z17, Z8
+	VMOVUPD     576(R10), Z9
+	VFMSUB231PD Z16, Z17, Z9
+	VMOVUPD     640(R10), Z10
+	VFMSUB231PD Z16, Z17, Z10
+	VMOVUPD     704(R10), Z11
+	VFMSUB231PD Z16, Z17, Z11
+	VMOVUPD     768(R10), Z12
+	VFMSUB231PD Z16, Z17, Z12
+	VMOVUPD     832(R10), Z13
+	VFMSUB231PD Z16, Z17, Z13
+	VMOVUPD     896(R10), Z14
+	VFMSUB231PD Z16, Z17, Z14
+	VMOVUPD     960(R10), Z15
+	VFMSUB231PD Z16, Z17, Z15
 	CMPL        4(AX), $0x00
 	JE          advance
 	JMP         store
@@ -3068,24 +3068,24 @@ opMulSubUUP:
 	ADDQ        DX, R8
 	MOVL        12(AX), R9
 	ADDQ        DX, R9
-	VMOVUPD     (R8), Z0
-	VMOVUPD     (R9), Z1
-	VFMSUB231PD Z0, Z1, Z16
-	VFMSUB231PD Z0, Z1, Z17
-	VFMSUB231PD Z0, Z1, Z18
-	VFMSUB231PD Z0, Z1, Z19
-	VFMSUB231PD Z0, Z1, Z20
-	VFMSUB231PD Z0, Z1, Z21
-	VFMSUB231PD Z0, Z1, Z22
-	VFMSUB231PD Z0, Z1, Z23
-	VFMSUB231PD Z0, Z1, Z24
-	VFMSUB231PD Z0, Z1, Z25
-	VFMSUB231PD Z0, Z1, Z26
-	VFMSUB231PD Z0, Z1, Z27
-	VFMSUB231PD Z0, Z1, Z28
-	VFMSUB231PD Z0, Z1, Z29
-	VFMSUB231PD Z0, Z1, Z30
-	VFMSUB231PD Z0, Z1, Z31
+	VMOVUPD     (R8), Z16
+	VMOVUPD     (R9), Z17
+	VFMSUB231PD Z16, Z17, Z0
+	VFMSUB231PD Z16, Z17, Z1
+	VFMSUB231PD Z16, Z17, Z2
+	VFMSUB231PD Z16, Z17, Z3
+	VFMSUB231PD Z16, Z17, Z4
+	VFMSUB231PD Z16, Z17, Z5
+	VFMSUB231PD Z16, Z17, Z6
+	VFMSUB231PD Z16, Z17, Z7
+	VFMSUB231PD Z16, Z17, Z8
+	VFMSUB231PD Z16, Z17, Z9
+	VFMSUB231PD Z16, Z17, Z10
+	VFMSUB231PD Z16, Z17, Z11
+	VFMSUB231PD Z16, Z17, Z12
+	VFMSUB231PD Z16, Z17, Z13
+	VFMSUB231PD Z16, Z17, Z14
+	VFMSUB231PD Z16, Z17, Z15
 	CMPL        4(AX), $0x00
 	JE          advance
 	JMP         store
@@ -3095,38 +3095,38 @@ opMulSubPCC:
 	ADDQ        DX, R9
 	MOVL        16(AX), R10
 	ADDQ        DX, R10
-	VMOVUPD     (R9), Z3
-	VFMSUB213PD (R10), Z3, Z16
-	VMOVUPD     64(R9), Z3
-	VFMSUB213PD 64(R10), Z3, Z17
-	VMOVUPD     128(R9), Z3
-	VFMSUB213PD 128(R10), Z3, Z18
-	VMOVUPD     192(R9), Z3
-	VFMSUB213PD 192(R10), Z3, Z19
-	VMOVUPD     256(R9), Z3
-	VFMSUB213PD 256(R10), Z3, Z20
-	VMOVUPD     320(R9), Z3
-	VFMSUB213PD 320(R10), Z3, Z21
-	VMOVUPD     384(R9), Z3
-	VFMSUB213PD 384(R10), Z3, Z22
-	VMOVUPD     448(R9), Z3
-	VFMSUB213PD 448(R10), Z3, Z23
-	VMOVUPD     512(R9), Z3
-	VFMSUB213PD 512(R10), Z3, Z24
-	VMOVUPD     576(R9), Z3
-	VFMSUB213PD 576(R10), Z3, Z25
-	VMOVUPD     640(R9), Z3
-	VFMSUB213PD 640(R10), Z3, Z26
-	VMOVUPD     704(R9), Z3
-	VFMSUB213PD 704(R10), Z3, Z27
-	VMOVUPD     768(R9), Z3
-	VFMSUB213PD 768(R10), Z3, Z28
-	VMOVUPD     832(R9), Z3
-	VFMSUB213PD 832(R10), Z3, Z29
-	VMOVUPD     896(R9), Z3
-	VFMSUB213PD 896(R10), Z3, Z30
-	VMOVUPD     960(R9), Z3
-	VFMSUB213PD 960(R10), Z3, Z31
+	VMOVUPD     (R9), Z19
+	VFMSUB213PD (R10), Z19, Z0
+	VMOVUPD     64(R9), Z19
+	VFMSUB213PD 64(R10), Z19, Z1
+	VMOVUPD     128(R9), Z19
+	VFMSUB213PD 128(R10), Z19, Z2
+	VMOVUPD     192(R9), Z19
+	VFMSUB213PD 192(R10), Z19, Z3
+	VMOVUPD     256(R9), Z19
+	VFMSUB213PD 256(R10), Z19, Z4
+	VMOVUPD     320(R9), Z19
+	VFMSUB213PD 320(R10), Z19, Z5
+	VMOVUPD     384(R9), Z19
+	VFMSUB213PD 384(R10), Z19, Z6
+	VMOVUPD     448(R9), Z19
+	VFMSUB213PD 448(R10), Z19, Z7
+	VMOVUPD     512(R9), Z19
+	VFMSUB213PD 512(R10), Z19, Z8
+	VMOVUPD     576(R9), Z19
+	VFMSUB213PD 576(R10), Z19, Z9
+	VMOVUPD     640(R9), Z19
+	VFMSUB213PD 640(R10), Z19, Z10
+	VMOVUPD     704(R9), Z19
+	VFMSUB213PD 704(R10), Z19, Z11
+	VMOVUPD     768(R9), Z19
+	VFMSUB213PD 768(R10), Z19, Z12
+	VMOVUPD     832(R9), Z19
+	VFMSUB213PD 832(R10), Z19, Z13
+	VMOVUPD     896(R9), Z19
+	VFMSUB213PD 896(R10), Z19, Z14
+	VMOVUPD     960(R9), Z19
+	VFMSUB213PD 960(R10), Z19, Z15
 	CMPL        4(AX), $0x00
 	JE          advance
 	JMP         store
@@ -3136,23 +3136,23 @@ opMulSubPCU:
 	ADDQ        DX, R9
 	MOVL        16(AX), R10
 	ADDQ        DX, R10
-	VMOVUPD     (R10), Z2
-	VFMSUB132PD (R9), Z2, Z16
-	VFMSUB132PD 64(R9), Z2, Z17
-	VFMSUB132PD 128(R9), Z2, Z18
-	VFMSUB132PD 192(R9), Z2, Z19
-	VFMSUB132PD 256(R9), Z2, Z20
-	VFMSUB132PD 320(R9), Z2, Z21
-	VFMSUB132PD 384(R9), Z2, Z22
-	VFMSUB132PD 448(R9), Z2, Z23
-	VFMSUB132PD 512(R9), Z2, Z24
-	VFMSUB132PD 576(R9), Z2, Z25
-	VFMSUB132PD 640(R9), Z2, Z26
-	VFMSUB132PD 704(R9), Z2, Z27
-	VFMSUB132PD 768(R9), Z2, Z28
-	VFMSUB132PD 832(R9), Z2, Z29
-	VFMSUB132PD 896(R9), Z2, Z30
-	VFMSUB132PD 960(R9), Z2, Z31
+	VMOVUPD     (R10), Z18
+	VFMSUB132PD (R9), Z18, Z0
+	VFMSUB132PD 64(R9), Z18, Z1
+	VFMSUB132PD 128(R9), Z18, Z2
+	VFMSUB132PD 192(R9), Z18, Z3
+	VFMSUB132PD 256(R9), Z18, Z4
+	VFMSUB132PD 320(R9), Z18, Z5
+	VFMSUB132PD 384(R9), Z18, Z6
+	VFMSUB132PD 448(R9), Z18, Z7
+	VFMSUB132PD 512(R9), Z18, Z8
+	VFMSUB132PD 576(R9), Z18, Z9
+	VFMSUB132PD 640(R9), Z18, Z10
+	VFMSUB132PD 704(R9), Z18, Z11
+	VFMSUB132PD 768(R9), Z18, Z12
+	VFMSUB132PD 832(R9), Z18, Z13
+	VFMSUB132PD 896(R9), Z18, Z14
+	VFMSUB132PD 960(R9), Z18, Z15
 	CMPL        4(AX), $0x00
 	JE          advance
 	JMP         store
@@ -3162,23 +3162,23 @@ opMulSubPUC:
 	ADDQ        DX, R9
 	MOVL        16(AX), R10
 	ADDQ        DX, R10
-	VMOVUPD     (R9), Z1
-	VFMSUB213PD (R10), Z1, Z16
-	VFMSUB213PD 64(R10), Z1, Z17
-	VFMSUB213PD 128(R10), Z1, Z18
-	VFMSUB213PD 192(R10), Z1, Z19
-	VFMSUB213PD 256(R10), Z1, Z20
-	VFMSUB213PD 320(R10), Z1, Z21
-	VFMSUB213PD 384(R10), Z1, Z22
-	VFMSUB213PD 448(R10), Z1, Z23
-	VFMSUB213PD 512(R10), Z1, Z24
-	VFMSUB213PD 576(R10), Z1, Z25
-	VFMSUB213PD 640(R10), Z1, Z26
-	VFMSUB213PD 704(R10), Z1, Z27
-	VFMSUB213PD 768(R10), Z1, Z28
-	VFMSUB213PD 832(R10), Z1, Z29
-	VFMSUB213PD 896(R10), Z1, Z30
-	VFMSUB213PD 960(R10), Z1, Z31
+	VMOVUPD     (R9), Z17
+	VFMSUB213PD (R10), Z17, Z0
+	VFMSUB213PD 64(R10), Z17, Z1
+	VFMSUB213PD 128(R10), Z17, Z2
+	VFMSUB213PD 192(R10), Z17, Z3
+	VFMSUB213PD 256(R10), Z17, Z4
+	VFMSUB213PD 320(R10), Z17, Z5
+	VFMSUB213PD 384(R10), Z17, Z6
+	VFMSUB213PD 448(R10), Z17, Z7
+	VFMSUB213PD 512(R10), Z17, Z8
+	VFMSUB213PD 576(R10), Z17, Z9
+	VFMSUB213PD 640(R10), Z17, Z10
+	VFMSUB213PD 704(R10), Z17, Z11
+	VFMSUB213PD 768(R10), Z17, Z12
+	VFMSUB213PD 832(R10), Z17, Z13
+	VFMSUB213PD 896(R10), Z17, Z14
+	VFMSUB213PD 960(R10), Z17, Z15
 	CMPL        4(AX), $0x00
 	JE          advance
 	JMP         store
@@ -3188,24 +3188,24 @@ opMulSubPUU:
 	ADDQ        DX, R9
 	MOVL        16(AX), R10
 	ADDQ        DX, R10
-	VMOVUPD     (R9), Z1
-	VMOVUPD     (R10), Z2
-	VFMSUB132PD Z1, Z2, Z16
-	VFMSUB132PD Z1, Z2, Z17
-	VFMSUB132PD Z1, Z2, Z18
-	VFMSUB132PD Z1, Z2, Z19
-	VFMSUB132PD Z1, Z2, Z20
-	VFMSUB132PD Z1, Z2, Z21
-	VFMSUB132PD Z1, Z2, Z22
-	VFMSUB132PD Z1, Z2, Z23
-	VFMSUB132PD Z1, Z2, Z24
-	VFMSUB132PD Z1, Z2, Z25
-	VFMSUB132PD Z1, Z2, Z26
-	VFMSUB132PD Z1, Z2, Z27
-	VFMSUB132PD Z1, Z2, Z28
-	VFMSUB132PD Z1, Z2, Z29
-	VFMSUB132PD Z1, Z2, Z30
-	VFMSUB132PD Z1, Z2, Z31
+	VMOVUPD     (R9), Z17
+	VMOVUPD     (R10), Z18
+	VFMSUB132PD Z17, Z18, Z0
+	VFMSUB132PD Z17, Z18, Z1
+	VFMSUB132PD Z17, Z18, Z2
+	VFMSUB132PD Z17, Z18, Z3
+	VFMSUB132PD Z17, Z18, Z4
+	VFMSUB132PD Z17, Z18, Z5
+	VFMSUB132PD Z17, Z18, Z6
+	VFMSUB132PD Z17, Z18, Z7
+	VFMSUB132PD Z17, Z18, Z8
+	VFMSUB132PD Z17, Z18, Z9
+	VFMSUB132PD Z17, Z18, Z10
+	VFMSUB132PD Z17, Z18, Z11
+	VFMSUB132PD Z17, Z18, Z12
+	VFMSUB132PD Z17, Z18, Z13
+	VFMSUB132PD Z17, Z18, Z14
+	VFMSUB132PD Z17, Z18, Z15
 	CMPL        4(AX), $0x00
 	JE          advance
 	JMP         store
@@ -3213,22 +3213,22 @@ opMulSubPUU:
 opMulSubPPC:
 	MOVL        16(AX), R10
 	ADDQ        DX, R10
-	VFMSUB213PD (R10), Z16, Z16
-	VFMSUB213PD 64(R10), Z17, Z17
-	VFMSUB213PD 128(R10), Z18, Z18
-	VFMSUB213PD 192(R10), Z19, Z19
-	VFMSUB213PD 256(R10), Z20, Z20
-	VFMSUB213PD 320(R10), Z21, Z21
-	VFMSUB213PD 384(R10), Z22, Z22
-	VFMSUB213PD 448(R10), Z23, Z23
-	VFMSUB213PD 512(R10), Z24, Z24
-	VFMSUB213PD 576(R10), Z25, Z25
-	VFMSUB213PD 640(R10), Z26, Z26
-	VFMSUB213PD 704(R10), Z27, Z27
-	VFMSUB213PD 768(R10), Z28, Z28
-	VFMSUB213PD 832(R10), Z29, Z29
-	VFMSUB213PD 896(R10), Z30, Z30
-	VFMSUB213PD 960(R10), Z31, Z31
+	VFMSUB213PD (R10), Z0, Z0
+	VFMSUB213PD 64(R10), Z1, Z1
+	VFMSUB213PD 128(R10), Z2, Z2
+	VFMSUB213PD 192(R10), Z3, Z3
+	VFMSUB213PD 256(R10), Z4, Z4
+	VFMSUB213PD 320(R10), Z5, Z5
+	VFMSUB213PD 384(R10), Z6, Z6
+	VFMSUB213PD 448(R10), Z7, Z7
+	VFMSUB213PD 512(R10), Z8, Z8
+	VFMSUB213PD 576(R10), Z9, Z9
+	VFMSUB213PD 640(R10), Z10, Z10
+	VFMSUB213PD 704(R10), Z11, Z11
+	VFMSUB213PD 768(R10), Z12, Z12
+	VFMSUB213PD 832(R10), Z13, Z13
+	VFMSUB213PD 896(R10), Z14, Z14
+	VFMSUB213PD 960(R10), Z15, Z15
 	CMPL        4(AX), $0x00
 	JE          advance
 	JMP         store
@@ -3236,51 +3236,55 @@ opMulSubPPC:
 opMulSubPPU:
 	MOVL        16(AX), R10
 	ADDQ        DX, R10
-	VMOVUPD     (R10), Z2
-	VFMSUB132PD Z16, Z2, Z16
-	VFMSUB132PD Z17, Z2, Z17
-	VFMSUB132PD Z18, Z2, Z18
-	VFMSUB132PD Z19, Z2, Z19
-	VFMSUB132PD Z20, Z2, Z20
-	VFMSUB132PD Z21, Z2, Z21
-	VFMSUB132PD Z22, Z2, Z22
-	VFMSUB132PD Z23, Z2, Z23
-	VFMSUB132PD Z24, Z2, Z24
-	VFMSUB132PD Z25, Z2, Z25
-	VFMSUB132PD Z26, Z2, Z26
-	VFMSUB132PD Z27, Z2, Z27
-	VFMSUB132PD Z28, Z2, Z28
-	VFMSUB132PD Z29, Z2, Z29
-	VFMSUB132PD Z30, Z2, Z30
-	VFMSUB132PD Z31, Z2, Z31
+	VMOVUPD     (R10), Z18
+	VFMSUB132PD Z0, Z18, Z0
+	VFMSUB132PD Z1, Z18, Z1
+	VFMSUB132PD Z2, Z18, Z2
+	VFMSUB132PD Z3, Z18, Z3
+	VFMSUB132PD Z4, Z18, Z4
+	VFMSUB132PD Z5, Z18, Z5
+	VFMSUB132PD Z6, Z18, Z6
+	VFMSUB132PD Z7, Z18, Z7
+	VFMSUB132PD Z8, Z18, Z8
+	VFMSUB132PD Z9, Z18, Z9
+	VFMSUB132PD Z10, Z18, Z10
+	VFMSUB132PD Z11, Z18, Z11
+	VFMSUB132PD Z12, Z18, Z12
+	VFMSUB132PD Z13, Z18, Z13
+	VFMSUB132PD Z14, Z18, Z14
+	VFMSUB132PD Z15, Z18, Z15
 	CMPL        4(AX), $0x00
 	JE          advance
 
 store:
 	MOVL    4(AX), DI
 	ADDQ    DX, DI
-	VMOVUPD Z16, (DI)
-	VMOVUPD Z17, 64(DI)
-	VMOVUPD Z18, 128(DI)
-	VMOVUPD Z19, 192(DI)
-	VMOVUPD Z20, 256(DI)
-	VMOVUPD Z21, 320(DI)
-	VMOVUPD Z22, 384(DI)
-	VMOVUPD Z23, 448(DI)
-	VMOVUPD Z24, 512(DI)
-	VMOVUPD Z25, 576(DI)
-	VMOVUPD Z26, 640(DI)
-	VMOVUPD Z27, 704(DI)
-	VMOVUPD Z28, 768(DI)
-	VMOVUPD Z29, 832(DI)
-	VMOVUPD Z30, 896(DI)
-	VMOVUPD Z31, 960(DI)
+	VMOVUPD Z0, (DI)
+	VMOVUPD Z1, 64(DI)
+	VMOVUPD Z2, 128(DI)
+	VMOVUPD Z3, 192(DI)
+	VMOVUPD Z4, 256(DI)
+	VMOVUPD Z5, 320(DI)
+	VMOVUPD Z6, 384(DI)
+	VMOVUPD Z7, 448(DI)
+	VMOVUPD Z8, 512(DI)
+	VMOVUPD Z9, 576(DI)
+	VMOVUPD Z10, 640(DI)
+	VMOVUPD Z11, 704(DI)
+	VMOVUPD Z12, 768(DI)
+	VMOVUPD Z13, 832(DI)
+	VMOVUPD Z14, 896(DI)
+	VMOVUPD Z15, 960(DI)
 
 advance:
 	ADDQ $0x14, AX
 	DECQ CX
 	JNZ  next
+	CMPQ BX, $0x08
+	JNE  done
 	VZEROUPPER
+
+done:
 	RET
 
 // func executeAVX2(code *byte, count int, memory *float64, pairs int)
@@ -4503,20 +4507,19 @@ advance:
 	RET
 
 // func fillColumnAVX512(rows int, dst *float64, k float64)
-// Requires: AVX, AVX512F
+// Requires: AVX512F
 TEXT ·fillColumnAVX512(SB), NOSPLIT, $0-24
 	MOVQ         rows+0(FP), CX
 	SHLQ         $0x03, CX
 	MOVQ         dst+8(FP), DX
-	VBROADCASTSD k+16(FP), Z31
+	VBROADCASTSD k+16(FP), Z18
 	XORL         AX, AX
 
 label1:
-	VMOVUPD Z31, (DX)(AX*8)
+	VMOVUPD Z18, (DX)(AX*8)
 	ADDQ    $0x08, AX
 	CMPQ    AX, CX
 	JB      label1
-	VZEROUPPER
 	RET
 
 // func fillColumnAVX2(rows int, dst *float64, k float64)
@@ -4525,12 +4528,12 @@ TEXT ·fillColumnAVX2(SB), NOSPLIT, $0-24
 	MOVQ         rows+0(FP), CX
 	SHLQ         $0x03, CX
 	MOVQ         dst+8(FP), DX
-	VBROADCASTSD k+16(FP), Y15
+	VBROADCASTSD k+16(FP), Y2
 	XORL         AX, AX
 
 label1:
-	VMOVUPD Y15, (DX)(AX*8)
-	VMOVUPD Y15, 32(DX)(AX*8)
+	VMOVUPD Y2, (DX)(AX*8)
+	VMOVUPD Y2, 32(DX)(AX*8)
 	ADDQ    $0x08, AX
 	CMPQ    AX, CX
 	JB      label1
@@ -4538,7 +4541,7 @@ label1:
 	RET
 
 // func copyColumnAVX512(rows int, dst *float64, x *float64)
-// Requires: AVX, AVX512F
+// Requires: AVX512F
 TEXT ·copyColumnAVX512(SB), NOSPLIT, $0-24
 	MOVQ rows+0(FP), CX
 	SHLQ $0x03, CX
@@ -4547,12 +4550,11 @@ TEXT ·copyColumnAVX512(SB), NOSPLIT, $0-24
 	XORL AX, AX
 
 label1:
-	VMOVUPD (BX)(AX*8), Z0
-	VMOVUPD Z0, (DX)(AX*8)
+	VMOVUPD (BX)(AX*8), Z16
+	VMOVUPD Z16, (DX)(AX*8)
 	ADDQ    $0x08, AX
 	CMPQ    AX, CX
 	JB      label1
-	VZEROUPPER
 	RET
 
 // func copyColumnAVX2(rows int, dst *float64, x *float64)
@@ -4576,7 +4578,7 @@ label1:
 	RET
 
 // func addColumnAVX512(rows int, dst *float64, x *float64)
-// Requires: AVX, AVX512F
+// Requires: AVX512F
 TEXT ·addColumnAVX512(SB), NOSPLIT, $0-24
 	MOVQ rows+0(FP), CX
 	SHLQ $0x03, CX
@@ -4585,13 +4587,12 @@ TEXT ·addColumnAVX512(SB), NOSPLIT, $0-24
 	XORL AX, AX
 
 label1:
-	VMOVUPD (BX)(AX*8), Z0
-	VADDPD  (DX)(AX*8), Z0, Z0
-	VMOVUPD Z0, (DX)(AX*8)
+	VMOVUPD (BX)(AX*8), Z16
+	VADDPD  (DX)(AX*8), Z16, Z16
+	VMOVUPD Z16, (DX)(AX*8)
 	ADDQ    $0x08, AX
 	CMPQ    AX, CX
 	JB      label1
-	VZEROUPPER
 	RET
 
 // func addColumnAVX2(rows int, dst *float64, x *float64)
@@ -4617,23 +4618,22 @@ label1:
 	RET
 
 // func addScaledColumnAVX512(rows int, dst *float64, x *float64, k float64)
-// Requires: AVX, AVX512F
+// Requires: AVX512F
 TEXT ·addScaledColumnAVX512(SB), NOSPLIT, $0-32
 	MOVQ         rows+0(FP), CX
 	SHLQ         $0x03, CX
 	MOVQ         dst+8(FP), DX
 	MOVQ         x+16(FP), BX
-	VBROADCASTSD k+24(FP), Z31
+	VBROADCASTSD k+24(FP), Z19
 	XORL         AX, AX
 
 label1:
-	VMOVUPD     (DX)(AX*8), Z0
-	VFMADD231PD (BX)(AX*8), Z31, Z0
-	VMOVUPD     Z0, (DX)(AX*8)
+	VMOVUPD     (DX)(AX*8), Z16
+	VFMADD231PD (BX)(AX*8), Z19, Z16
+	VMOVUPD     Z16, (DX)(AX*8)
 	ADDQ        $0x08, AX
 	CMPQ        AX, CX
 	JB          label1
-	VZEROUPPER
 	RET
 
 // func addScaledColumnAVX2(rows int, dst *float64, x *float64, k float64)
@@ -4643,15 +4643,15 @@ TEXT ·addScaledColumnAVX2(SB), NOSPLIT, $0-32
 	SHLQ         $0x03, CX
 	MOVQ         dst+8(FP), DX
 	MOVQ         x+16(FP), BX
-	VBROADCASTSD k+24(FP), Y15
+	VBROADCASTSD k+24(FP), Y4
 	XORL         AX, AX
 
 label1:
 	VMOVUPD     (DX)(AX*8), Y0
-	VFMADD231PD (BX)(AX*8), Y15, Y0
+	VFMADD231PD (BX)(AX*8), Y4, Y0
 	VMOVUPD     Y0, (DX)(AX*8)
 	VMOVUPD     32(DX)(AX*8), Y0
-	VFMADD231PD 32(BX)(AX*8), Y15, Y0
+	VFMADD231PD 32(BX)(AX*8), Y4, Y0
 	VMOVUPD     Y0, 32(DX)(AX*8)
 	ADDQ        $0x08, AX
 	CMPQ        AX, CX
@@ -4660,21 +4660,20 @@ label1:
 	RET
 
 // func scaleColumnAVX512(rows int, dst *float64, k float64)
-// Requires: AVX, AVX512F
+// Requires: AVX512F
 TEXT ·scaleColumnAVX512(SB), NOSPLIT, $0-24
 	MOVQ         rows+0(FP), CX
 	SHLQ         $0x03, CX
 	MOVQ         dst+8(FP), DX
-	VBROADCASTSD k+16(FP), Z31
+	VBROADCASTSD k+16(FP), Z18
 	XORL         AX, AX
 
 label1:
-	VMULPD  (DX)(AX*8), Z31, Z0
-	VMOVUPD Z0, (DX)(AX*8)
+	VMULPD  (DX)(AX*8), Z18, Z16
+	VMOVUPD Z16, (DX)(AX*8)
 	ADDQ    $0x08, AX
 	CMPQ    AX, CX
 	JB      label1
-	VZEROUPPER
 	RET
 
 // func scaleColumnAVX2(rows int, dst *float64, k float64)
@@ -4683,13 +4682,13 @@ TEXT ·scaleColumnAVX2(SB), NOSPLIT, $0-24
 	MOVQ         rows+0(FP), CX
 	SHLQ         $0x03, CX
 	MOVQ         dst+8(FP), DX
-	VBROADCASTSD k+16(FP), Y15
+	VBROADCASTSD k+16(FP), Y3
 	XORL         AX, AX
 
 label1:
-	VMULPD  (DX)(AX*8), Y15, Y0
+	VMULPD  (DX)(AX*8), Y3, Y0
 	VMOVUPD Y0, (DX)(AX*8)
-	VMULPD  32(DX)(AX*8), Y15, Y0
+	VMULPD  32(DX)(AX*8), Y3, Y0
 	VMOVUPD Y0, 32(DX)(AX*8)
 	ADDQ    $0x08, AX
 	CMPQ    AX, CX
@@ -4698,7 +4697,7 @@ label1:
 	RET
 
 // func minColumnAVX512(rows int, dst *float64, x *float64)
-// Requires: AVX, AVX512F
+// Requires: AVX512F
 TEXT ·minColumnAVX512(SB), NOSPLIT, $0-24
 	MOVQ rows+0(FP), CX
 	SHLQ $0x03, CX
@@ -4707,13 +4706,12 @@ TEXT ·minColumnAVX512(SB), NOSPLIT, $0-24
 	XORL AX, AX
 
 label1:
-	VMOVUPD (BX)(AX*8), Z0
-	VMINPD  (DX)(AX*8), Z0, Z0
-	VMOVUPD Z0, (DX)(AX*8)
+	VMOVUPD (BX)(AX*8), Z16
+	VMINPD  (DX)(AX*8), Z16, Z16
+	VMOVUPD Z16, (DX)(AX*8)
 	ADDQ    $0x08, AX
 	CMPQ    AX, CX
 	JB      label1
-	VZEROUPPER
 	RET
 
 // func minColumnAVX2(rows int, dst *float64, x *float64)
@@ -4745,56 +4743,56 @@ TEXT ·expColumnAVX512(SB), NOSPLIT, $0-32
 	SHLQ         $0x03, CX
 	MOVQ         dst+8(FP), DX
 	MOVQ         x+16(FP), BX
-	VBROADCASTSD shift+24(FP), Z31
-	VBROADCASTSD constants<>+200(SB), Z30
-	VBROADCASTSD constants<>+208(SB), Z29
-	VBROADCASTSD constants<>+224(SB), Z28
-	VBROADCASTSD constants<>+216(SB), Z27
+	VBROADCASTSD shift+24(FP), Z21
+	VBROADCASTSD constants<>+200(SB), Z22
+	VBROADCASTSD constants<>+208(SB), Z23
+	VBROADCASTSD constants<>+224(SB), Z24
+	VBROADCASTSD constants<>+216(SB), Z25
 	VBROADCASTSD constants<>+216(SB), Z26
-	VBROADCASTSD constants<>+176(SB), Z25
-	VBROADCASTSD constants<>+160(SB), Z24
-	VBROADCASTSD constants<>+240(SB), Z23
-	VBROADCASTSD constants<>+232(SB), Z22
-	VBROADCASTSD constants<>+248(SB), Z21
-	VBROADCASTSD constants<>+256(SB), Z20
-	VBROADCASTSD constants<>+264(SB), Z19
-	VBROADCASTSD constants<>+272(SB), Z18
-	VBROADCASTSD constants<>+280(SB), Z17
-	VBROADCASTSD constants<>+288(SB), Z16
-	VBROADCASTSD constants<>+296(SB), Z15
-	VBROADCASTSD constants<>+304(SB), Z14
-	VBROADCASTSD constants<>+96(SB), Z13
-	VBROADCASTSD constants<>+96(SB), Z12
-	VBROADCASTSD constants<>+208(SB), Z11
+	VBROADCASTSD constants<>+176(SB), Z27
+	VBROADCASTSD constants<>+160(SB), Z28
+	VBROADCASTSD constants<>+240(SB), Z29
+	VBROADCASTSD constants<>+232(SB), Z30
+	VBROADCASTSD constants<>+248(SB), Z31
+	VBROADCASTSD constants<>+256(SB), Z0
+	VBROADCASTSD constants<>+264(SB), Z1
+	VBROADCASTSD constants<>+272(SB), Z2
+	VBROADCASTSD constants<>+280(SB), Z3
+	VBROADCASTSD constants<>+288(SB), Z4
+	VBROADCASTSD constants<>+296(SB), Z5
+	VBROADCASTSD constants<>+304(SB), Z6
+	VBROADCASTSD constants<>+96(SB), Z7
+	VBROADCASTSD constants<>+96(SB), Z8
+	VBROADCASTSD constants<>+208(SB), Z9
 	VBROADCASTSD constants<>+0(SB), Z10
 	XORL         AX, AX
 
 label1:
-	VSUBPD       (BX)(AX*8), Z31, Z0
-	VMINPD       Z0, Z30, Z1
-	VMAXPD       Z1, Z29, Z1
-	VMOVAPD      Z27, Z2
-	VFMADD231PD  Z28, Z1, Z2
-	VSUBPD       Z26, Z2, Z3
-	VFNMADD231PD Z25, Z3, Z1
-	VFNMADD231PD Z24, Z3, Z1
-	VMOVAPD      Z22, Z3
-	VFMADD231PD  Z1, Z23, Z3
-	VFMADD132PD  Z1, Z21, Z3
-	VFMADD132PD  Z1, Z20, Z3
-	VFMADD132PD  Z1, Z19, Z3
-	VFMADD132PD  Z1, Z18, Z3
-	VFMADD132PD  Z1, Z17, Z3
-	VFMADD132PD  Z1, Z16, Z3
-	VFMADD132PD  Z1, Z15, Z3
-	VFMADD132PD  Z1, Z14, Z3
-	VFMADD132PD  Z1, Z13, Z3
-	VFMADD132PD  Z3, Z12, Z1
-	VCMPPD       $0x11, Z11, Z0, K1
-	VPSLLQ       $0x34, Z2, Z0
-	VMULPD       Z0, Z1, Z0
-	VBLENDMPD    Z10, Z0, K1, Z0
-	VMOVUPD      Z0, (DX)(AX*8)
+	VSUBPD       (BX)(AX*8), Z21, Z16
+	VMINPD       Z16, Z22, Z17
+	VMAXPD       Z17, Z23, Z17
+	VMOVAPD      Z25, Z18
+	VFMADD231PD  Z24, Z17, Z18
+	VSUBPD       Z26, Z18, Z19
+	VFNMADD231PD Z27, Z19, Z17
+	VFNMADD231PD Z28, Z19, Z17
+	VMOVAPD      Z30, Z19
+	VFMADD231PD  Z17, Z29, Z19
+	VFMADD132PD  Z17, Z31, Z19
+	VFMADD132PD  Z17, Z0, Z19
+	VFMADD132PD  Z17, Z1, Z19
+	VFMADD132PD  Z17, Z2, Z19
+	VFMADD132PD  Z17, Z3, Z19
+	VFMADD132PD  Z17, Z4, Z19
+	VFMADD132PD  Z17, Z5, Z19
+	VFMADD132PD  Z17, Z6, Z19
+	VFMADD132PD  Z17, Z7, Z19
+	VFMADD132PD  Z19, Z8, Z17
+	VCMPPD       $0x11, Z9, Z16, K1
+	VPSLLQ       $0x34, Z18, Z16
+	VMULPD       Z16, Z17, Z16
+	VBLENDMPD    Z10, Z16, K1, Z16
+	VMOVUPD      Z16, (DX)(AX*8)
 	ADDQ         $0x08, AX
 	CMPQ         AX, CX
 	JB           label1
@@ -4808,29 +4806,29 @@ TEXT ·expColumnAVX2(SB), NOSPLIT, $0-32
 	SHLQ         $0x03, CX
 	MOVQ         dst+8(FP), DX
 	MOVQ         x+16(FP), BX
-	VBROADCASTSD shift+24(FP), Y15
-	VBROADCASTSD constants<>+200(SB), Y14
-	VBROADCASTSD constants<>+208(SB), Y13
-	VBROADCASTSD constants<>+224(SB), Y12
-	VBROADCASTSD constants<>+216(SB), Y11
+	VBROADCASTSD shift+24(FP), Y6
+	VBROADCASTSD constants<>+200(SB), Y7
+	VBROADCASTSD constants<>+208(SB), Y8
+	VBROADCASTSD constants<>+224(SB), Y9
 	VBROADCASTSD constants<>+216(SB), Y10
-	VBROADCASTSD constants<>+176(SB), Y9
-	VBROADCASTSD constants<>+160(SB), Y8
-	VBROADCASTSD constants<>+240(SB), Y7
-	VBROADCASTSD constants<>+232(SB), Y6
+	VBROADCASTSD constants<>+216(SB), Y11
+	VBROADCASTSD constants<>+176(SB), Y12
+	VBROADCASTSD constants<>+160(SB), Y13
+	VBROADCASTSD constants<>+240(SB), Y14
+	VBROADCASTSD constants<>+232(SB), Y15
 	XORL         AX, AX
 
 label1:
-	VSUBPD       (BX)(AX*8), Y15, Y0
-	VMINPD       Y0, Y14, Y1
-	VMAXPD       Y1, Y13, Y1
-	VMOVAPD      Y11, Y2
-	VFMADD231PD  Y12, Y1, Y2
-	VSUBPD       Y10, Y2, Y3
-	VFNMADD231PD Y9, Y3, Y1
-	VFNMADD231PD Y8, Y3, Y1
-	VMOVAPD      Y6, Y3
-	VFMADD231PD  Y1, Y7, Y3
+	VSUBPD       (BX)(AX*8), Y6, Y0
+	VMINPD       Y0, Y7, Y1
+	VMAXPD       Y1, Y8, Y1
+	VMOVAPD      Y10, Y2
+	VFMADD231PD  Y9, Y1, Y2
+	VSUBPD       Y11, Y2, Y3
+	VFNMADD231PD Y12, Y3, Y1
+	VFNMADD231PD Y13, Y3, Y1
+	VMOVAPD      Y15, Y3
+	VFMADD231PD  Y1, Y14, Y3
 	VBROADCASTSD constants<>+248(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
 	VBROADCASTSD constants<>+256(SB), Y4
@@ -4858,16 +4856,16 @@ label1:
 	VBROADCASTSD constants<>+0(SB), Y2
 	VBLENDVPD    Y0, Y2, Y1, Y0
 	VMOVUPD      Y0, (DX)(AX*8)
-	VSUBPD       32(BX)(AX*8), Y15, Y0
-	VMINPD       Y0, Y14, Y1
-	VMAXPD       Y1, Y13, Y1
-	VMOVAPD      Y11, Y2
-	VFMADD231PD  Y12, Y1, Y2
-	VSUBPD       Y10, Y2, Y3
-	VFNMADD231PD Y9, Y3, Y1
-	VFNMADD231PD Y8, Y3, Y1
-	VMOVAPD      Y6, Y3
-	VFMADD231PD  Y1, Y7, Y3
+	VSUBPD       32(BX)(AX*8), Y6, Y0
+	VMINPD       Y0, Y7, Y1
+	VMAXPD       Y1, Y8, Y1
+	VMOVAPD      Y10, Y2
+	VFMADD231PD  Y9, Y1, Y2
+	VSUBPD       Y11, Y2, Y3
+	VFNMADD231PD Y12, Y3, Y1
+	VFNMADD231PD Y13, Y3, Y1
+	VMOVAPD      Y15, Y3
+	VFMADD231PD  Y1, Y14, Y3
 	VBROADCASTSD constants<>+248(SB), Y4
 	VFMADD213PD  Y4, Y1, Y3
 	VBROADCASTSD constants<>+256(SB), Y4
@@ -4902,23 +4900,22 @@ label1:
 	RET
 
 // func sumColumnAVX512(rows int, totals *float64, x *float64)
-// Requires: AVX, AVX512F
+// Requires: AVX512F
 TEXT ·sumColumnAVX512(SB), NOSPLIT, $0-24
 	MOVQ    rows+0(FP), CX
 	SHLQ    $0x03, CX
 	MOVQ    totals+8(FP), DX
 	MOVQ    x+16(FP), BX
-	VMOVUPD (DX), Z31
+	VMOVUPD (DX), Z18
 	XORL    AX, AX
 
 label1:
-	VADDPD  (BX)(AX*8), Z31, Z0
-	VMOVAPD Z0, Z31
+	VADDPD  (BX)(AX*8), Z18, Z16
+	VMOVAPD Z16, Z18
 	ADDQ    $0x08, AX
 	CMPQ    AX, CX
 	JB      label1
-	VMOVUPD Z31, (DX)
-	VZEROUPPER
+	VMOVUPD Z18, (DX)
 	RET
 
 // func sumColumnAVX2(rows int, totals *float64, x *float64)
@@ -4928,44 +4925,43 @@ TEXT ·sumColumnAVX2(SB), NOSPLIT, $0-24
 	SHLQ    $0x03, CX
 	MOVQ    totals+8(FP), DX
 	MOVQ    x+16(FP), BX
-	VMOVUPD (DX), Y15
-	VMOVUPD 32(DX), Y14
+	VMOVUPD (DX), Y2
+	VMOVUPD 32(DX), Y3
 	XORL    AX, AX
 
 label1:
-	VADDPD  (BX)(AX*8), Y15, Y0
-	VMOVAPD Y0, Y15
-	VADDPD  32(BX)(AX*8), Y14, Y0
-	VMOVAPD Y0, Y14
+	VADDPD  (BX)(AX*8), Y2, Y0
+	VMOVAPD Y0, Y2
+	VADDPD  32(BX)(AX*8), Y3, Y0
+	VMOVAPD Y0, Y3
 	ADDQ    $0x08, AX
 	CMPQ    AX, CX
 	JB      label1
-	VMOVUPD Y15, (DX)
-	VMOVUPD Y14, 32(DX)
+	VMOVUPD Y2, (DX)
+	VMOVUPD Y3, 32(DX)
 	VZEROUPPER
 	RET
 
 // func dotColumnAVX512(rows int, totals *float64, x *float64, y *float64)
-// Requires: AVX, AVX512F
+// Requires: AVX512F
 TEXT ·dotColumnAVX512(SB), NOSPLIT, $0-32
 	MOVQ    rows+0(FP), CX
 	SHLQ    $0x03, CX
 	MOVQ    totals+8(FP), DX
 	MOVQ    x+16(FP), BX
 	MOVQ    y+24(FP), SI
-	VMOVUPD (DX), Z31
+	VMOVUPD (DX), Z19
 	XORL    AX, AX
 
 label1:
-	VMOVAPD     Z31, Z0
-	VMOVUPD     (SI)(AX*8), Z1
-	VFMADD231PD (BX)(AX*8), Z1, Z0
-	VMOVAPD     Z0, Z31
+	VMOVAPD     Z19, Z16
+	VMOVUPD     (SI)(AX*8), Z17
+	VFMADD231PD (BX)(AX*8), Z17, Z16
+	VMOVAPD     Z16, Z19
 	ADDQ        $0x08, AX
 	CMPQ        AX, CX
 	JB          label1
-	VMOVUPD     Z31, (DX)
-	VZEROUPPER
+	VMOVUPD     Z19, (DX)
 	RET
 
 // func dotColumnAVX2(rows int, totals *float64, x *float64, y *float64)
@@ -4976,29 +4972,29 @@ TEXT ·dotColumnAVX2(SB), NOSPLIT, $0-32
 	MOVQ    totals+8(FP), DX
 	MOVQ    x+16(FP), BX
 	MOVQ    y+24(FP), SI
-	VMOVUPD (DX), Y15
-	VMOVUPD 32(DX), Y14
+	VMOVUPD (DX), Y3
+	VMOVUPD 32(DX), Y4
 	XORL    AX, AX
 
 label1:
-	VMOVAPD     Y15, Y0
+	VMOVAPD     Y3, Y0
 	VMOVUPD     (SI)(AX*8), Y1
 	VFMADD231PD (BX)(AX*8), Y1, Y0
-	VMOVAPD     Y0, Y15
-	VMOVAPD     Y14, Y0
+	VMOVAPD     Y0, Y3
+	VMOVAPD     Y4, Y0
 	VMOVUPD     32(SI)(AX*8), Y1
 	VFMADD231PD 32(BX)(AX*8), Y1, Y0
-	VMOVAPD     Y0, Y14
+	VMOVAPD     Y0, Y4
 	ADDQ        $0x08, AX
 	CMPQ        AX, CX
 	JB          label1
-	VMOVUPD     Y15, (DX)
-	VMOVUPD     Y14, 32(DX)
+	VMOVUPD     Y3, (DX)
+	VMOVUPD     Y4, 32(DX)
 	VZEROUPPER
 	RET
 
 // func dotQuartersAVX512(rows int, totals *float64, x0 *float64, y0 *float64, x1 *float64, y1 *float64, x2 *float64, y2 *float64, x3 *float64, y3 *float64)
-// Requires: AVX, AVX512F
+// Requires: AVX512F
 TEXT ·dotQuartersAVX512(SB), NOSPLIT, $0-80
 	MOVQ    rows+0(FP), CX
 	SHLQ    $0x03, CX
@@ -5011,37 +5007,36 @@ TEXT ·dotQuartersAVX512(SB), NOSPLIT, $0-80
 	MOVQ    y2+56(FP), R10
 	MOVQ    x3+64(FP), R11
 	MOVQ    y3+72(FP), R12
-	VMOVUPD (DX), Z31
-	VMOVUPD 64(DX), Z30
-	VMOVUPD 128(DX), Z29
-	VMOVUPD 192(DX), Z28
+	VMOVUPD (DX), Z19
+	VMOVUPD 64(DX), Z20
+	VMOVUPD 128(DX), Z21
+	VMOVUPD 192(DX), Z22
 	XORL    AX, AX
 
 label1:
-	VMOVAPD     Z31, Z0
-	VMOVUPD     (SI)(AX*8), Z1
-	VFMADD231PD (BX)(AX*8), Z1, Z0
-	VMOVAPD     Z0, Z31
-	VMOVAPD     Z30, Z0
-	VMOVUPD     (R8)(AX*8), Z1
-	VFMADD231PD (DI)(AX*8), Z1, Z0
-	VMOVAPD     Z0, Z30
-	VMOVAPD     Z29, Z0
-	VMOVUPD     (R10)(AX*8), Z1
-	VFMADD231PD (R9)(AX*8), Z1, Z0
-	VMOVAPD     Z0, Z29
-	VMOVAPD     Z28, Z0
-	VMOVUPD     (R12)(AX*8), Z1
-	VFMADD231PD (R11)(AX*8), Z1, Z0
-	VMOVAPD     Z0, Z28
+	VMOVAPD     Z19, Z16
+	VMOVUPD     (SI)(AX*8), Z17
+	VFMADD231PD (BX)(AX*8), Z17, Z16
+	VMOVAPD     Z16, Z19
+	VMOVAPD     Z20, Z16
+	VMOVUPD     (R8)(AX*8), Z17
+	VFMADD231PD (DI)(AX*8), Z17, Z16
+	VMOVAPD     Z16, Z20
+	VMOVAPD     Z21, Z16
+	VMOVUPD     (R10)(AX*8), Z17
+	VFMADD231PD (R9)(AX*8), Z17, Z16
+	VMOVAPD     Z16, Z21
+	VMOVAPD     Z22, Z16
+	VMOVUPD     (R12)(AX*8), Z17
+	VFMADD231PD (R11)(AX*8), Z17, Z16
+	VMOVAPD     Z16, Z22
 	ADDQ        $0x08, AX
 	CMPQ        AX, CX
 	JB          label1
-	VMOVUPD     Z31, (DX)
-	VMOVUPD     Z30, 64(DX)
-	VMOVUPD     Z29, 128(DX)
-	VMOVUPD     Z28, 192(DX)
-	VZEROUPPER
+	VMOVUPD     Z19, (DX)
+	VMOVUPD     Z20, 64(DX)
+	VMOVUPD     Z21, 128(DX)
+	VMOVUPD     Z22, 192(DX)
 	RET
 
 // func dotQuartersAVX2(rows int, totals *float64, x0 *float64, y0 *float64, x1 *float64, y1 *float64, x2 *float64, y2 *float64, x3 *float64, y3 *float64)
@@ -5058,82 +5053,81 @@ TEXT ·dotQuartersAVX2(SB), NOSPLIT, $0-80
 	MOVQ    y2+56(FP), R10
 	MOVQ    x3+64(FP), R11
 	MOVQ    y3+72(FP), R12
-	VMOVUPD (DX), Y15
-	VMOVUPD 32(DX), Y14
-	VMOVUPD 64(DX), Y13
-	VMOVUPD 96(DX), Y12
-	VMOVUPD 128(DX), Y11
-	VMOVUPD 160(DX), Y10
+	VMOVUPD (DX), Y3
+	VMOVUPD 32(DX), Y4
+	VMOVUPD 64(DX), Y5
+	VMOVUPD 96(DX), Y6
+	VMOVUPD 128(DX), Y7
+	VMOVUPD 160(DX), Y8
 	VMOVUPD 192(DX), Y9
-	VMOVUPD 224(DX), Y8
+	VMOVUPD 224(DX), Y10
 	XORL    AX, AX
 
 label1:
-	VMOVAPD     Y15, Y0
+	VMOVAPD     Y3, Y0
 	VMOVUPD     (SI)(AX*8), Y1
 	VFMADD231PD (BX)(AX*8), Y1, Y0
-	VMOVAPD     Y0, Y15
-	VMOVAPD     Y13, Y0
+	VMOVAPD     Y0, Y3
+	VMOVAPD     Y5, Y0
 	VMOVUPD     (R8)(AX*8), Y1
 	VFMADD231PD (DI)(AX*8), Y1, Y0
-	VMOVAPD     Y0, Y13
-	VMOVAPD     Y11, Y0
+	VMOVAPD     Y0, Y5
+	VMOVAPD     Y7, Y0
 	VMOVUPD     (R10)(AX*8), Y1
 	VFMADD231PD (R9)(AX*8), Y1, Y0
-	VMOVAPD     Y0, Y11
+	VMOVAPD     Y0, Y7
 	VMOVAPD     Y9, Y0
 	VMOVUPD     (R12)(AX*8), Y1
 	VFMADD231PD (R11)(AX*8), Y1, Y0
 	VMOVAPD     Y0, Y9
-	VMOVAPD     Y14, Y0
+	VMOVAPD     Y4, Y0
 	VMOVUPD     32(SI)(AX*8), Y1
 	VFMADD231PD 32(BX)(AX*8), Y1, Y0
-	VMOVAPD     Y0, Y14
-	VMOVAPD     Y12, Y0
+	VMOVAPD     Y0, Y4
+	VMOVAPD     Y6, Y0
 	VMOVUPD     32(R8)(AX*8), Y1
 	VFMADD231PD 32(DI)(AX*8), Y1, Y0
-	VMOVAPD     Y0, Y12
-	VMOVAPD     Y10, Y0
+	VMOVAPD     Y0, Y6
+	VMOVAPD     Y8, Y0
 	VMOVUPD     32(R10)(AX*8), Y1
 	VFMADD231PD 32(R9)(AX*8), Y1, Y0
-	VMOVAPD     Y0, Y10
-	VMOVAPD     Y8, Y0
+	VMOVAPD     Y0, Y8
+	VMOVAPD     Y10, Y0
 	VMOVUPD     32(R12)(AX*8), Y1
 	VFMADD231PD 32(R11)(AX*8), Y1, Y0
-	VMOVAPD     Y0, Y8
+	VMOVAPD     Y0, Y10
 	ADDQ        $0x08, AX
 	CMPQ        AX, CX
 	JB          label1
-	VMOVUPD     Y15, (DX)
-	VMOVUPD     Y14, 32(DX)
-	VMOVUPD     Y13, 64(DX)
-	VMOVUPD     Y12, 96(DX)
-	VMOVUPD     Y11, 128(DX)
-	VMOVUPD     Y10, 160(DX)
+	VMOVUPD     Y3, (DX)
+	VMOVUPD     Y4, 32(DX)
+	VMOVUPD     Y5, 64(DX)
+	VMOVUPD     Y6, 96(DX)
+	VMOVUPD     Y7, 128(DX)
+	VMOVUPD     Y8, 160(DX)
 	VMOVUPD     Y9, 192(DX)
-	VMOVUPD     Y8, 224(DX)
+	VMOVUPD     Y10, 224(DX)
 	VZEROUPPER
 	RET
 
 // func leastColumnAVX512(rows int, totals *float64, x *float64)
-// Requires: AVX, AVX512F
+// Requires: AVX512F
 TEXT ·leastColumnAVX512(SB), NOSPLIT, $0-24
 	MOVQ    rows+0(FP), CX
 	SHLQ    $0x03, CX
 	MOVQ    totals+8(FP), DX
 	MOVQ    x+16(FP), BX
-	VMOVUPD (DX), Z31
+	VMOVUPD (DX), Z18
 	XORL    AX, AX
 
 label1:
-	VMOVUPD (BX)(AX*8), Z0
-	VMINPD  Z31, Z0, Z0
-	VMOVAPD Z0, Z31
+	VMOVUPD (BX)(AX*8), Z16
+	VMINPD  Z18, Z16, Z16
+	VMOVAPD Z16, Z18
 	ADDQ    $0x08, AX
 	CMPQ    AX, CX
 	JB      label1
-	VMOVUPD Z31, (DX)
-	VZEROUPPER
+	VMOVUPD Z18, (DX)
 	RET
 
 // func leastColumnAVX2(rows int, totals *float64, x *float64)
@@ -5143,49 +5137,48 @@ TEXT ·leastColumnAVX2(SB), NOSPLIT, $0-24
 	SHLQ    $0x03, CX
 	MOVQ    totals+8(FP), DX
 	MOVQ    x+16(FP), BX
-	VMOVUPD (DX), Y15
-	VMOVUPD 32(DX), Y14
+	VMOVUPD (DX), Y2
+	VMOVUPD 32(DX), Y3
 	XORL    AX, AX
 
 label1:
 	VMOVUPD (BX)(AX*8), Y0
-	VMINPD  Y15, Y0, Y0
-	VMOVAPD Y0, Y15
+	VMINPD  Y2, Y0, Y0
+	VMOVAPD Y0, Y2
 	VMOVUPD 32(BX)(AX*8), Y0
-	VMINPD  Y14, Y0, Y0
-	VMOVAPD Y0, Y14
+	VMINPD  Y3, Y0, Y0
+	VMOVAPD Y0, Y3
 	ADDQ    $0x08, AX
 	CMPQ    AX, CX
 	JB      label1
-	VMOVUPD Y15, (DX)
-	VMOVUPD Y14, 32(DX)
+	VMOVUPD Y2, (DX)
+	VMOVUPD Y3, 32(DX)
 	VZEROUPPER
 	RET
 
 // func countColumnAVX512(rows int, totals *float64, x *float64, k float64)
-// Requires: AVX, AVX512F
+// Requires: AVX512F
 TEXT ·countColumnAVX512(SB), NOSPLIT, $0-32
 	MOVQ         rows+0(FP), CX
 	SHLQ         $0x03, CX
 	MOVQ         totals+8(FP), DX
 	MOVQ         x+16(FP), BX
-	VMOVUPD      (DX), Z31
-	VBROADCASTSD k+24(FP), Z30
-	VBROADCASTSD constants<>+8(SB), Z29
-	VBROADCASTSD constants<>+0(SB), Z28
+	VMOVUPD      (DX), Z18
+	VBROADCASTSD k+24(FP), Z19
+	VBROADCASTSD constants<>+8(SB), Z20
+	VBROADCASTSD constants<>+0(SB), Z21
 	XORL         AX, AX
 
 label1:
-	VMOVUPD   (BX)(AX*8), Z0
-	VCMPPD    $0x00, Z30, Z0, K1
-	VBLENDMPD Z29, Z28, K1, Z0
-	VADDPD    Z0, Z31, Z0
-	VMOVAPD   Z0, Z31
+	VMOVUPD   (BX)(AX*8), Z16
+	VCMPPD    $0x00, Z19, Z16, K1
+	VBLENDMPD Z20, Z21, K1, Z16
+	VADDPD    Z16, Z18, Z16
+	VMOVAPD   Z16, Z18
 	ADDQ      $0x08, AX
 	CMPQ      AX, CX
 	JB        label1
-	VMOVUPD   Z31, (DX)
-	VZEROUPPER
+	VMOVUPD   Z18, (DX)
 	RET
 
 // func countColumnAVX2(rows int, totals *float64, x *float64, k float64)
@@ -5195,52 +5188,51 @@ TEXT ·countColumnAVX2(SB), NOSPLIT, $0-32
 	SHLQ         $0x03, CX
 	MOVQ         totals+8(FP), DX
 	MOVQ         x+16(FP), BX
-	VMOVUPD      (DX), Y15
-	VMOVUPD      32(DX), Y14
-	VBROADCASTSD k+24(FP), Y13
-	VBROADCASTSD constants<>+8(SB), Y12
-	VBROADCASTSD constants<>+0(SB), Y11
+	VMOVUPD      (DX), Y4
+	VMOVUPD      32(DX), Y5
+	VBROADCASTSD k+24(FP), Y6
+	VBROADCASTSD constants<>+8(SB), Y7
+	VBROADCASTSD constants<>+0(SB), Y8
 	XORL         AX, AX
 
 label1:
 	VMOVUPD   (BX)(AX*8), Y0
-	VCMPPD    $0x00, Y13, Y0, Y0
-	VBLENDVPD Y0, Y12, Y11, Y0
-	VADDPD    Y0, Y15, Y0
-	VMOVAPD   Y0, Y15
+	VCMPPD    $0x00, Y6, Y0, Y0
+	VBLENDVPD Y0, Y7, Y8, Y0
+	VADDPD    Y0, Y4, Y0
+	VMOVAPD   Y0, Y4
 	VMOVUPD   32(BX)(AX*8), Y0
-	VCMPPD    $0x00, Y13, Y0, Y0
-	VBLENDVPD Y0, Y12, Y11, Y0
-	VADDPD    Y0, Y14, Y0
-	VMOVAPD   Y0, Y14
+	VCMPPD    $0x00, Y6, Y0, Y0
+	VBLENDVPD Y0, Y7, Y8, Y0
+	VADDPD    Y0, Y5, Y0
+	VMOVAPD   Y0, Y5
 	ADDQ      $0x08, AX
 	CMPQ      AX, CX
 	JB        label1
-	VMOVUPD   Y15, (DX)
-	VMOVUPD   Y14, 32(DX)
+	VMOVUPD   Y4, (DX)
+	VMOVUPD   Y5, 32(DX)
 	VZEROUPPER
 	RET
 
 // func differColumnAVX512(rows int, totals *float64, x *float64, k float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX512DQ, AVX512F
 TEXT ·differColumnAVX512(SB), NOSPLIT, $0-32
 	MOVQ         rows+0(FP), CX
 	SHLQ         $0x03, CX
 	MOVQ         totals+8(FP), DX
 	MOVQ         x+16(FP), BX
-	VMOVUPD      (DX), Z31
-	VBROADCASTSD k+24(FP), Z30
+	VMOVUPD      (DX), Z18
+	VBROADCASTSD k+24(FP), Z19
 	XORL         AX, AX
 
 label1:
-	VXORPD  (BX)(AX*8), Z30, Z0
-	VORPD   Z0, Z31, Z0
-	VMOVAPD Z0, Z31
+	VXORPD  (BX)(AX*8), Z19, Z16
+	VORPD   Z16, Z18, Z16
+	VMOVAPD Z16, Z18
 	ADDQ    $0x08, AX
 	CMPQ    AX, CX
 	JB      label1
-	VMOVUPD Z31, (DX)
-	VZEROUPPER
+	VMOVUPD Z18, (DX)
 	RET
 
 // func differColumnAVX2(rows int, totals *float64, x *float64, k float64)
@@ -5250,47 +5242,46 @@ TEXT ·differColumnAVX2(SB), NOSPLIT, $0-32
 	SHLQ         $0x03, CX
 	MOVQ         totals+8(FP), DX
 	MOVQ         x+16(FP), BX
-	VMOVUPD      (DX), Y15
-	VMOVUPD      32(DX), Y14
-	VBROADCASTSD k+24(FP), Y13
+	VMOVUPD      (DX), Y3
+	VMOVUPD      32(DX), Y4
+	VBROADCASTSD k+24(FP), Y5
 	XORL         AX, AX
 
 label1:
-	VXORPD  (BX)(AX*8), Y13, Y0
-	VORPD   Y0, Y15, Y0
-	VMOVAPD Y0, Y15
-	VXORPD  32(BX)(AX*8), Y13, Y0
-	VORPD   Y0, Y14, Y0
-	VMOVAPD Y0, Y14
+	VXORPD  (BX)(AX*8), Y5, Y0
+	VORPD   Y0, Y3, Y0
+	VMOVAPD Y0, Y3
+	VXORPD  32(BX)(AX*8), Y5, Y0
+	VORPD   Y0, Y4, Y0
+	VMOVAPD Y0, Y4
 	ADDQ    $0x08, AX
 	CMPQ    AX, CX
 	JB      label1
-	VMOVUPD Y15, (DX)
-	VMOVUPD Y14, 32(DX)
+	VMOVUPD Y3, (DX)
+	VMOVUPD Y4, 32(DX)
 	VZEROUPPER
 	RET
 
 // func compareColumnsAVX512(rows int, totals *float64, x *float64, y *float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX512DQ, AVX512F
 TEXT ·compareColumnsAVX512(SB), NOSPLIT, $0-32
 	MOVQ    rows+0(FP), CX
 	SHLQ    $0x03, CX
 	MOVQ    totals+8(FP), DX
 	MOVQ    x+16(FP), BX
 	MOVQ    y+24(FP), SI
-	VMOVUPD (DX), Z31
+	VMOVUPD (DX), Z18
 	XORL    AX, AX
 
 label1:
-	VMOVUPD (SI)(AX*8), Z0
-	VXORPD  (BX)(AX*8), Z0, Z0
-	VORPD   Z0, Z31, Z0
-	VMOVAPD Z0, Z31
+	VMOVUPD (SI)(AX*8), Z16
+	VXORPD  (BX)(AX*8), Z16, Z16
+	VORPD   Z16, Z18, Z16
+	VMOVAPD Z16, Z18
 	ADDQ    $0x08, AX
 	CMPQ    AX, CX
 	JB      label1
-	VMOVUPD Z31, (DX)
-	VZEROUPPER
+	VMOVUPD Z18, (DX)
 	RET
 
 // func compareColumnsAVX2(rows int, totals *float64, x *float64, y *float64)
@@ -5301,24 +5292,24 @@ TEXT ·compareColumnsAVX2(SB), NOSPLIT, $0-32
 	MOVQ    totals+8(FP), DX
 	MOVQ    x+16(FP), BX
 	MOVQ    y+24(FP), SI
-	VMOVUPD (DX), Y15
-	VMOVUPD 32(DX), Y14
+	VMOVUPD (DX), Y2
+	VMOVUPD 32(DX), Y3
 	XORL    AX, AX
 
 label1:
 	VMOVUPD (SI)(AX*8), Y0
 	VXORPD  (BX)(AX*8), Y0, Y0
-	VORPD   Y0, Y15, Y0
-	VMOVAPD Y0, Y15
+	VORPD   Y0, Y2, Y0
+	VMOVAPD Y0, Y2
 	VMOVUPD 32(SI)(AX*8), Y0
 	VXORPD  32(BX)(AX*8), Y0, Y0
-	VORPD   Y0, Y14, Y0
-	VMOVAPD Y0, Y14
+	VORPD   Y0, Y3, Y0
+	VMOVAPD Y0, Y3
 	ADDQ    $0x08, AX
 	CMPQ    AX, CX
 	JB      label1
-	VMOVUPD Y15, (DX)
-	VMOVUPD Y14, 32(DX)
+	VMOVUPD Y2, (DX)
+	VMOVUPD Y3, 32(DX)
 	VZEROUPPER
 	RET
 

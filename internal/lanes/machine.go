@@ -10,7 +10,7 @@ import (
 
 const (
 	// warmUp is the number of long batches after which a machine starts to specialise.
-	warmUp, longBatch = 16, 64
+	warmUp, longBatch = 16, 16
 	// mostVariants bounds the memory of one machine.
 	mostVariants = 24
 )
@@ -18,7 +18,7 @@ const (
 // A Machine runs one program. Each goroutine needs its own.
 //
 // In a grid, most inputs are uniform within a batch, or steady from one batch to the next. A machine
-// that is kept busy notices which. It computes what follows from uniform inputs for one lane only,
+// that is kept busy notices which. It computes what follows from uniform inputs for one vector only,
 // and what follows from steady ones only when they change. That alters no bit of any result.
 type Machine struct {
 	program  *Program
@@ -145,12 +145,12 @@ func (v *variant) prepare(n int, inputs [][]float64) {
 		}
 	}
 	if uniforms {
-		execute(v.code[0], v.memory, 1)
+		execute(v.code[0], v.memory, vector)
 	}
 	if uniforms || columns {
 		execute(v.code[perLane], v.memory, n)
 	}
-	execute(v.code[perBatch], v.memory, 1)
+	execute(v.code[perBatch], v.memory, vector)
 	v.ready = n
 }
 

@@ -39,7 +39,7 @@ const (
 var truthOfSets, otherSets = []float64{35, 0.11, 0.06}, []float64{50, 0.09, 0.02}
 
 func sumsAt(p *problem.Problem, values []float64) (sum float64) {
-	e := p.NewEvaluator()
+	e := p.NewTermEvaluator()
 	e.At(values)
 	for _, column := range e.Sums {
 		sum += column[0]
@@ -58,7 +58,7 @@ func TestCompressedSumsAreThoseOfTheRows(t *testing.T) {
 		for row, v := range p.Tables[0].Data().Observables[0].Values {
 			want += math.Pow((v-predicted[0][0][row])/0.002, 2)
 		}
-		residuals, _ := p.NewEvaluator().Residuals(otherSets)
+		residuals, _ := p.NewTermEvaluator().Residuals(otherSets)
 		for _, got := range []float64{sumsAt(p, otherSets), lanes.Dot(residuals[0], residuals[0])} {
 			if !(math.Abs(got/want-1) < 1e-9) {
 				t.Errorf("%s: the sum is %g, and over the rows %g", keys, got, want)
@@ -92,7 +92,7 @@ func TestNoiseFreeDataSingleOutTheirRock(t *testing.T) {
 		p := studytest.Problem(t, twoSets+table+trueSets, "n.csv", horizons)
 		// A normal matrix would lose a change of 1e-9 to rounding.
 		exact, near := sumsAt(p, truthOfSets), sumsAt(p, []float64{35, 0.11 + 1e-9, 0.06})
-		if misfit := p.NewEvaluator().At(truthOfSets); !(exact < 1e-6*near) || math.IsInf(misfit, 0) || math.IsNaN(misfit) {
+		if misfit := p.NewTermEvaluator().At(truthOfSets); !(exact < 1e-6*near) || math.IsInf(misfit, 0) || math.IsNaN(misfit) {
 			t.Errorf("%s: the sum is %g at the truth and %g beside it, and the misfit %g", table, exact, near, misfit)
 		}
 	}
@@ -129,7 +129,7 @@ func TestCorrelatedErrorsFollowTheBivariateGaussian(t *testing.T) {
 	predicted, _ := p.Predict(otherSets)
 	x, y := (0.02-predicted[0][0][0])/0.01, (-0.05-predicted[0][1][0])/0.02
 	want := -(x*x-1.2*x*y+y*y)/(2*0.64) - math.Log(2*math.Pi*0.01*0.02*0.8)
-	if got := p.LogNormaliser() - p.NewEvaluator().At(otherSets); !(math.Abs(got-want) < 1e-9) {
+	if got := p.LogNormaliser() - p.NewTermEvaluator().At(otherSets); !(math.Abs(got-want) < 1e-9) {
 		t.Errorf("ln L is %g, want %g", got, want)
 	}
 }

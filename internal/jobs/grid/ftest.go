@@ -61,7 +61,7 @@ func fThreshold(p *problem.Problem, leastMisfit float64) float64 {
 
 // fCoverage is 1 if the truth, which need not be a node, lies inside the region, and otherwise 0.
 func fCoverage(p *problem.Problem, minima []float64, threshold float64) float64 {
-	e := p.NewEvaluator()
+	e := p.NewTermEvaluator()
 	for i, v := range p.Truth {
 		e.In[i][0] = v
 	}

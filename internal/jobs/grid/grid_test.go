@@ -69,7 +69,7 @@ func enumerate(p *problem.Problem) []model {
 		}
 		models = next
 	}
-	e := p.NewEvaluator()
+	e := p.NewTermEvaluator()
 	for i := range models {
 		m := &models[i]
 		for k, v := range m.values {

@@ -69,8 +69,12 @@ func (c *column) batch(from, n int) []float64 {
 func (m *method) newScanner(s *pass) *scanner {
 	p, models := m.problem, int(min(m.blockModels, s.whole().models()))
 	block := func() []float64 { return lanes.NewColumn(models) }
-	c := &scanner{method: m, pass: s, evaluator: p.NewEvaluator(), collapser: newCollapser(models), misfit: block(), weight: block(), product: block()}
-	c.score = c.misfit
+	c := &scanner{method: m, pass: s, collapser: newCollapser(models), misfit: block(), weight: block(), product: block()}
+	if c.score = c.misfit; m.fTest {
+		c.evaluator = p.NewTermEvaluator()
+	} else {
+		c.evaluator = p.NewEvaluator()
+	}
 	for k, a := range s.Axes {
 		c.parameters = append(c.parameters, column{axis: k, nodes: a.Values, values: block()})
 		if slices.Min(a.Mass) == slices.Max(a.Mass) {
@@ -152,23 +156,25 @@ func (c *scanner) evaluate(ctx context.Context, t *tally, block box, models int)
 	// batch to batch, and the evaluator need not build again what does not depend on that.
 	first, length := slab(block.Size)
 	stretches, slabs := (length+lanes.Width-1)/lanes.Width, models/length
-	width := ((length+stretches-1)/stretches + 15) &^ 15 // whole pairs of vectors
-	stretches = (length + width - 1) / width
 	for i := range stretches * slabs {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		offset := i / slabs * width
-		from, n := i%slabs*length+offset, min(width, length-offset)
+		offset := i / slabs * lanes.Width
+		from, n := i%slabs*length+offset, min(lanes.Width, length-offset)
 		for k, a := range c.pass.Axes {
-			if from == 0 || block.Size[k] > 1 && (k < first || from == offset) {
-				copy(e.In[a.Parameter], c.parameters[k].batch(from, n))
+			switch values := c.parameters[k].batch(from, n); {
+			case from > 0 && block.Size[k] == 1:
+			case k < first:
+				lanes.Fill(e.In[a.Parameter][:n], values[0])
+			case from == offset:
+				lanes.Copy(e.In[a.Parameter][:n], values)
 			}
 		}
 		e.Evaluate(n)
 		t.Rejected += int64(e.Rejected)
 		misfit := c.misfit[from : from+n]
-		copy(misfit, e.Misfit)
+		lanes.Copy(misfit, e.Misfit)
 		if c.fMisfit != nil {
 			c.fMisfit.Run(n, e.Sums, [][]float64{misfit})
 			continue

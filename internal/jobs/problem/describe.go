@@ -44,7 +44,7 @@ func (p *Problem) Assess(best []float64) *Description {
 	chi2, stated, count := make([]float64, len(p.Tables)), make([]float64, len(p.Tables)), make([]int, len(p.Tables))
 	var total float64
 	if len(p.Tables) > 1 || len(p.Terms) > 0 && !p.Terms[0].Estimated {
-		e := p.NewEvaluator()
+		e := p.NewTermEvaluator()
 		canonical := append([]float64(nil), best...)
 		p.Canonical(canonical)
 		e.At(canonical)

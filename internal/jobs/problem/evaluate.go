@@ -13,14 +13,16 @@ type programs struct {
 	// first gives each model's state, the derived quantities, the conditions, and each table's columns.
 	first   *lanes.Program
 	misfits []data.Misfit
-	// last turns the states and the sums into -ln L.
-	last *lanes.Program
+	// last turns the states and the sums into -ln L. Its twin first gives the sums, +Inf where that is.
+	last, lastWithSums *lanes.Program
+	// whole is first with -ln L in place of the tables' columns. It is nil if any table has a loop.
+	whole *lanes.Program
 }
 
 // The states of a model.
 const (
 	kept     = 0
-	rejected = 1
+	_        = 1 // rejected
 	mirrored = 2
 )
 
@@ -64,12 +66,31 @@ func (p *Problem) compile() *programs {
 	}
 	c.first = t.G.Compile(outputs...)
 
+	if !slices.ContainsFunc(c.misfits, func(m data.Misfit) bool { return m.NewSummer != nil }) {
+		count := len(outputs) - len(p.Terms)
+		c.whole = t.G.Compile(append(outputs[:count:count], p.judge(state, outputs[count:]))...)
+	}
+
 	g := lanes.NewGraph()
 	state = g.Input()
-	var misfit lanes.V
 	sums := make([]lanes.V, len(p.Terms))
-	for i, term := range p.Terms {
+	for i := range sums {
 		sums[i] = g.Input()
+	}
+	misfit := p.judge(state, sums)
+	for i, sum := range sums {
+		sums[i] = lanes.Select(misfit.Less(infinity), sum, infinity)
+	}
+	c.last, c.lastWithSums = g.Compile(misfit), g.Compile(append(sums, misfit)...)
+	return c
+}
+
+var infinity = lanes.Const(math.Inf(1))
+
+// judge returns -ln L, or +Inf for a model that is dropped.
+func (p *Problem) judge(state lanes.V, sums []lanes.V) lanes.V {
+	misfit := lanes.Select(state, infinity, lanes.Const(0)) // any state but kept
+	for i, term := range p.Terms {
 		if term.Estimated {
 			misfit = misfit.Add(sums[i].Shift(term.Floor()).Log().Scale(float64(term.Count) / 2))
 		} else {
@@ -77,13 +98,7 @@ func (p *Problem) compile() *programs {
 		}
 	}
 	// A stable rock may still have no prediction, as when its moveout is reversed.
-	state = lanes.Select(misfit.Finite().Or(state.NotEqual(lanes.Const(kept))), state, lanes.Const(rejected))
-	outputs = []lanes.V{state}
-	for _, v := range append(sums, misfit) {
-		outputs = append(outputs, lanes.Select(state.Equal(lanes.Const(kept)), v, lanes.Const(math.Inf(1))))
-	}
-	c.last = g.Compile(outputs...)
-	return c
+	return lanes.Select(misfit.Less(infinity), misfit, infinity)
 }
 
 // An Evaluator judges batches of up to lanes.Width models without allocating. Each goroutine needs its own.
@@ -93,7 +108,7 @@ type Evaluator struct {
 	// Misfit is -ln L, less a constant (see LogNormaliser). It is +Inf for a model that is dropped,
 	// and 0 for every other if there are no data.
 	Misfit []float64
-	// Sums holds the weighted sum of squares of each term, and +Inf for a model that is dropped.
+	// Sums holds the weighted sum of squares of each term, and +Inf for a model that is dropped. See NewTermEvaluator.
 	Sums [][]float64
 	// Derived and Conditions, which are 1 or 0, mean nothing for a model that is dropped. They are finite,
 	// except that under method: grid a derived quantity is NaN where it has no value.
@@ -116,17 +131,28 @@ type loop struct {
 	columns, sums [][]float64
 }
 
-// NewEvaluator returns an evaluator. The first call compiles the problem.
-func (p *Problem) NewEvaluator() *Evaluator {
+// NewEvaluator returns an evaluator that has no Sums. The first call compiles the problem.
+func (p *Problem) NewEvaluator() *Evaluator { return p.newEvaluator(false) }
+
+// NewTermEvaluator returns an evaluator that also gives Sums, and is slower for it.
+func (p *Problem) NewTermEvaluator() *Evaluator { return p.newEvaluator(true) }
+
+func (p *Problem) newEvaluator(withSums bool) *Evaluator {
 	e := &Evaluator{
 		problem: p, inputs: lanes.NewColumns(p.Rock.Inputs()), Misfit: lanes.NewColumn(lanes.Width),
-		Sums: lanes.NewColumns(len(p.Terms)), Derived: lanes.NewColumns(len(p.Derived)), Conditions: lanes.NewColumns(len(p.Conditions)),
+		Derived: lanes.NewColumns(len(p.Derived)), Conditions: lanes.NewColumns(len(p.Conditions)),
 	}
 	e.In = e.inputs[:len(p.Parameters):len(p.Parameters)]
 	c, state := p.compiled(), lanes.NewColumns(1)
-	e.first, e.last = c.first.NewMachine(), c.last.NewMachine()
 	e.firstOut = slices.Concat(state, e.Derived, e.Conditions)
-	rest := e.Sums
+	if c.whole != nil && !withSums {
+		if e.first, e.firstOut = c.whole.NewMachine(), append(e.firstOut, e.Misfit); !p.ordered() {
+			e.firstOut[0] = nil
+		}
+		return e
+	}
+	sums := lanes.NewColumns(len(p.Terms))
+	rest := sums
 	for i, m := range c.misfits {
 		terms := len(p.Tables[i].Terms())
 		columns := rest[:terms]
@@ -136,8 +162,12 @@ func (p *Problem) NewEvaluator() *Evaluator {
 		}
 		e.firstOut, rest = append(e.firstOut, columns...), rest[terms:]
 	}
-	e.lastIn = slices.Concat(state, e.Sums)
-	e.lastOut = slices.Concat(e.lastIn, [][]float64{e.Misfit})
+	last := c.last
+	if withSums {
+		last, e.Sums = c.lastWithSums, sums
+	}
+	e.first, e.last = c.first.NewMachine(), last.NewMachine()
+	e.lastIn, e.lastOut = slices.Concat(state, sums), slices.Concat(e.Sums, [][]float64{e.Misfit})
 	return e
 }
 
@@ -148,11 +178,13 @@ func (e *Evaluator) Evaluate(n int) {
 	for _, l := range e.loops {
 		l.sum(n, l.columns, l.sums)
 	}
-	e.last.Run(n, e.lastIn, e.lastOut)
-	state := e.lastOut[0][:n]
-	e.Rejected, e.Mirrored = lanes.Count(state, rejected), 0
-	if e.problem.ordered() {
-		e.Mirrored = lanes.Count(state, mirrored)
+	if e.last != nil {
+		e.last.Run(n, e.lastIn, e.lastOut)
+	}
+	e.Rejected, e.Mirrored = lanes.Count(e.Misfit[:n], math.Inf(1)), 0
+	if e.Rejected > 0 && e.problem.ordered() {
+		e.Mirrored = lanes.Count(e.firstOut[0][:n], mirrored)
+		e.Rejected -= e.Mirrored
 	}
 }
 

@@ -49,7 +49,7 @@ func pose(t testing.TB, keys string, tables ...string) *problem.Problem {
 }
 
 func drawn(p *problem.Problem) *problem.Evaluator {
-	e, source := p.NewEvaluator(), random.New(3, "test")
+	e, source := p.NewTermEvaluator(), random.New(3, "test")
 	for i, parameter := range p.Parameters {
 		parameter.Prior.Draw(&source, e.In[i])
 	}

@@ -9,7 +9,7 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// chainVectors is the number of registers, the upper half of AVX-512's, that carry the result of one
+// chainVectors is the number of registers, half of AVX-512's, that carry the result of one
 // chained instruction to the next. Chained code always covers that many vectors.
 const chainVectors = 16
 

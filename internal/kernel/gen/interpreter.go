@@ -195,6 +195,11 @@ func (o *output) vectorInterpreter(ops []operation, t target) {
 	c.ADDQ(operand.U8(instructionSize), code)
 	c.DECQ(count)
 	c.JNZ(operand.LabelRef("next"))
+	if t.wide() {
+		c.CMPQ(pairs, operand.U8(chainVectors/2)) // plain code keeps to the first 16 registers
+		c.JNE(operand.LabelRef("done"))
+	}
 	c.VZEROUPPER()
+	c.Label("done")
 	c.RET()
 }

@@ -55,6 +55,7 @@ type frame struct {
 	end           reg.GPVirtual
 	scratch, here reg.GPVirtual // the start of scratch, and this row's part
 	labels        int
+	used          int // vector registers
 }
 
 // vectorRoutine writes a routine for one target, as a function of the number of rows.
@@ -88,7 +89,9 @@ func (o *output) vectorRoutine(r *routine, t target) {
 	for _, steps := range stages {
 		f.loop(steps)
 	}
-	c.VZEROUPPER()
+	if !t.wide() || f.used > 16 {
+		c.VZEROUPPER()
+	}
 	c.RET()
 }
 
@@ -141,9 +144,9 @@ func (f *frame) loop(steps []*value) {
 	for i := range parts {
 		parts[i] = f.emitter(i)
 	}
-	next := f.registers
+	next := trial.peak // pinned registers follow those that the steps need
 	pin := func(v *value, users ...*emitter) {
-		next--
+		next++
 		users[0].load(v, next)
 		for _, e := range users {
 			e.pinned[v] = next
@@ -161,10 +164,12 @@ func (f *frame) loop(steps []*value) {
 		uniform = append(perLane, uniform...)
 	}
 	for _, v := range uniform {
-		if next > trial.peak+1 {
+		if next+1 < f.registers {
 			pin(v, parts...)
 		}
 	}
+
+	f.used = max(f.used, next+1)
 
 	c, top := f.assembly, f.newLabel()
 	c.XORL(f.index.As32(), f.index.As32())

@@ -21,7 +21,11 @@ var targets = []target{{"AVX512", 8, 32, reg.S512}, {"AVX2", 4, 16, reg.S256}}
 // wide reports whether the target has mask registers and broadcasts within an instruction.
 func (t target) wide() bool { return t.lanes == 8 }
 
-func (t target) vector(i int) operand.Op { return reg.Vector.Lookup(reg.Index(i), t.spec) }
+// vector returns a register. The first are those that only AVX-512 has: a routine that keeps to
+// them can do without VZEROUPPER, which takes as long as a whole column.
+func (t target) vector(i int) operand.Op {
+	return reg.Vector.Lookup(reg.Index((i+16)%t.registers), t.spec)
+}
 
 var (
 	binaryForms = map[string]string{
