@@ -1,31 +1,43 @@
-# Two crack sets, their fill and the host from the P and S moveout ellipses at one location.
+# A synthetic gas field mapped from P, S1 and S2 moveout ellipses, after Vasconcelos and Grechka's Rulison study
 #
-# After Vasconcelos and Grechka's study of Rulison Field. The picks are synthetic: Dix's equation takes
-# the ellipses of the top and the base of the reservoir to those of the interval between them.
+# The west has one set of cracks. The east has two of nearly equal density, which hardly split
+# vertical shear waves: compare the maps of total and dvs. truth.csv holds the field that made the data.
 version: 1
-name: Two crack sets from NMO ellipses
+name: A Rulison-like field (synthetic)
 rock:
-  overburden: {vp: 3600, vs: 2000, rho: 2400}
   host:
-    vp: {from: 3000, to: 5500}
-    vs: {from: 1700, to: 3200}
-    rho: 2500
+    vp: {from: 3200, to: 5200}
+    vs: {from: 1900, to: 3000}
+    rho: 2500 # moveout does not depend on it
   fractures:
-    set1:
+    set1: # the denser of the two
       model: penny
       strike: {from: 0, to: 180}
-      density: {from: 0, to: 0.25}
+      density: {from: 0, to: 0.2}
       fluid: {from: 0, to: 1}
     set2:
       model: penny
       strike: {same_as: set1.strike, plus: 90}
-      density: {from: 0, to: 0.25}
+      density: {from: 0, to: 0.2}
       fluid: {same_as: set1.fluid}
-truth: {host.vp: 4000, host.vs: 2400, set1.strike: 110, set1.density: 0.09, set1.fluid: 0.1, set2.density: 0.05}
 data:
   - kind: nmo
-    file: horizons.csv
-    errors: {v_fast: 8, v_slow: 8, azimuth: 3, t0: 0.002}
+    file: ellipses.csv
+    semblance: 0.25
+    errors: {v_fast: 8, v_slow: 8, t0: 2 ms}
+per: [x, y]
+open: ["2000, 800"]
 method: fit
 derive:
-  total_density: set1.density + set2.density
+  total: set1.density + set2.density
+  dvs: dvs # the splitting of a vertical shear wave
+  # The orthorhombic model, in the frame of the cracks.
+  vp0: vp0
+  vs1: vs1
+  epsilon1: own.epsilon1
+  epsilon2: own.epsilon2
+  delta1: own.delta1
+  delta2: own.delta2
+  delta3: own.delta3
+  gamma1: own.gamma1
+  gamma2: own.gamma2

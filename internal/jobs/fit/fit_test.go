@@ -141,7 +141,7 @@ func TestIntervalsHoldTheTruth(t *testing.T) {
 		p    *problem.Problem
 	}{
 		{"splitting", splittingWith(t)},
-		{"nmo", example(t, "rulison/study", "method: fit", "method: fit\nstarts: 12", "set1.fluid: 0.1", "set1.fluid: 0.4")},
+		{"nmo", example(t, "rulison/one-cmp", "method: fit", "method: fit\nstarts: 12", "set1.fluid: 0.1", "set1.fluid: 0.4")},
 		{"joint", example(t, "joint/study", "method: sample", "method: fit\nstarts: 6", "cracks.fluid: 0.1", "cracks.fluid: 0.25", "    scatter: none\n", "")},
 	} {
 		held := make([]float64, c.p.Free())

@@ -145,7 +145,7 @@ func TestBakulinsModelIsUniqueOnceGammaIsKnown(t *testing.T) {
 }
 
 func TestNoiseFreeEllipsesGiveBackTheRock(t *testing.T) {
-	base := example(t, "rulison/study", "method: fit", "method: fit\nstarts: 12")
+	base := example(t, "rulison/one-cmp", "method: fit", "method: fit\nstarts: 12")
 	source := random.New(1, "rocks")
 	between := func(low, high float64) float64 { return low + (high-low)*source.Float64() }
 	for range 60 {
@@ -204,7 +204,7 @@ func TestSplittingSettlesTheAmbiguityOfReflectivity(t *testing.T) {
 
 // BenchmarkLocation is the cost of one location of a map.
 func BenchmarkLocation(b *testing.B) {
-	p := example(b, "rulison/study", "method: fit", "method: fit\nrealizations: 2")
+	p := example(b, "rulison/one-cmp", "method: fit", "method: fit\nrealizations: 2")
 	source := random.New(1, "noise")
 	for b.Loop() {
 		noisy, err := p.Perturb(&source)
