@@ -199,7 +199,9 @@ func (c *cluster) untilBrokerIsEmpty() {
 	c.check(err)
 	for _, name := range []string{wire.Stream, wire.ObjectStream} {
 		c.until(name+" is empty", func() bool {
-			s, err := js.Stream(c.ctx, name)
+			ctx, cancel := context.WithTimeout(c.ctx, 3*time.Second) // during an election there is no answer
+			defer cancel()
+			s, err := js.Stream(ctx, name)
 			return err == nil && s.CachedInfo().State.Msgs == 0
 		})
 	}

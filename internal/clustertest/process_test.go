@@ -52,7 +52,7 @@ func TestMain(m *testing.M) {
 		fmt.Fprintln(os.Stderr, p.Role, "ended:", err)
 		os.Exit(1)
 	}
-	_ = flag.Set("test.parallel", "6") // these tests mostly wait
+	_ = flag.Set("test.parallel", "6") // these tests mostly wait; -parallel overrides it
 	os.Exit(m.Run())
 }
 

@@ -56,6 +56,9 @@ func (c *Coordinator) onResult(m *nats.Msg) {
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
+	if c.pulling[result.Key] {
+		return // the worker asks again
+	}
 	r, e := c.awaited(result.Key)
 	wanted := e != nil
 	if wanted {
@@ -67,7 +70,7 @@ func (c *Coordinator) onResult(m *nats.Msg) {
 		if wanted {
 			c.pull(r, result)
 		}
-		_ = m.Respond(nil) // lets the worker drop the parcel; it gives up by itself otherwise
+		_ = m.Respond(nil) // lets the worker drop the parcel; otherwise it asks again
 	})
 }
 

@@ -151,11 +151,7 @@ func (w *worker) answer(h *holding) {
 		payload, result.Parcel, withdraw, err = wire.Pack(w.nc, payload)
 	}
 	if result.Parcel != nil {
-		// The task stays held while the coordinator pulls its result.
-		const slowest = 1 << 20 // bytes a second
-		ctx, cancel := context.WithTimeout(h.ctx, stuckAfter+time.Duration(result.Parcel.Size/slowest)*time.Second)
-		_, err = w.nc.RequestWithContext(ctx, wire.SubjectResults, wire.Encode(result, nil))
-		cancel()
+		err = w.handOver(h, result)
 		withdraw()
 		if result.Parcel = nil; err == nil {
 			w.release(h)
@@ -189,8 +185,18 @@ func (w *worker) answer(h *holding) {
 	}
 }
 
-// stuckAfter is how long the coordinator may take over a large result, besides the time for its bytes.
-const stuckAfter = 10 * time.Second
+// handOver keeps a task held until the coordinator has pulled its large result. It asks again
+// every pulse, since the coordinator that heard the last request may have died.
+func (w *worker) handOver(h *holding, result wire.Result) error {
+	for {
+		ctx, cancel := context.WithTimeout(h.ctx, wire.Pulse)
+		_, err := w.nc.RequestWithContext(ctx, wire.SubjectResults, wire.Encode(result, nil))
+		cancel()
+		if !errors.Is(err, context.DeadlineExceeded) {
+			return err
+		}
+	}
+}
 
 var errReturned = errors.New("the task is handed back")
 
