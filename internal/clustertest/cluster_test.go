@@ -193,17 +193,22 @@ func (c *cluster) untilDone(cl *client.Client, id string, tasks int64) {
 	})
 }
 
-func (c *cluster) untilBrokerIsEmpty() {
+func (c *cluster) untilStream(name, what string, holds func(*jetstream.StreamInfo) bool) {
 	c.Helper()
 	js, err := jetstream.New(c.conn())
 	c.check(err)
+	c.until(name+" "+what, func() bool {
+		ctx, cancel := context.WithTimeout(c.ctx, 3*time.Second) // a node that is gone gives no answer
+		defer cancel()
+		s, err := js.Stream(ctx, name)
+		return err == nil && holds(s.CachedInfo())
+	})
+}
+
+func (c *cluster) untilBrokerIsEmpty() {
+	c.Helper()
 	for _, name := range []string{wire.Stream, wire.ObjectStream} {
-		c.until(name+" is empty", func() bool {
-			ctx, cancel := context.WithTimeout(c.ctx, 3*time.Second) // during an election there is no answer
-			defer cancel()
-			s, err := js.Stream(ctx, name)
-			return err == nil && s.CachedInfo().State.Msgs == 0
-		})
+		c.untilStream(name, "is empty", func(info *jetstream.StreamInfo) bool { return info.State.Msgs == 0 })
 	}
 }
 

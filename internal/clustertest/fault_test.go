@@ -19,6 +19,7 @@ import (
 	"time"
 
 	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/fissure/fissure/internal/client"
 	"github.com/fissure/fissure/internal/coordinator"
@@ -46,7 +47,7 @@ var (
 	}
 	brokerLost = fault{"broker killed and its store deleted", func(o *ordeal) func() { o.killBroker(0); o.pause(); o.startBroker(0); return nil }}
 	nodeLost   = fault{"one node of three lost", func(o *ordeal) func() {
-		i := o.random.IntN(3)
+		i := o.nodeOf([]string{wire.Stream, wire.Stream, wire.ObjectStream}[o.random.IntN(3)])
 		o.killBroker(i)
 		return func() { o.startBroker(i) }
 	}}
@@ -167,6 +168,16 @@ func (o *ordeal) killBroker(i int) {
 	if len(o.brokers) == 1 {
 		o.check(os.RemoveAll(o.stores[i]))
 	}
+}
+
+// nodeOf finds the node that holds a stream, since the loss of another would hardly be felt.
+func (o *ordeal) nodeOf(stream string) int {
+	var node int
+	o.untilStream(stream, "has a node", func(info *jetstream.StreamInfo) bool {
+		_, err := fmt.Sscanf(info.Cluster.Leader, "n%d", &node)
+		return err == nil
+	})
+	return node
 }
 
 func (o *ordeal) freeze() func() {

@@ -183,6 +183,23 @@ func TestAWorkerThatIsStuckOrLeavesHoldsNothingUp(t *testing.T) {
 	}
 }
 
+func TestALargeResultThatStopsMidwayIsReplaced(t *testing.T) {
+	c, toy := withBroker(t), Toy{Stages: 1, Tasks: 1, Result: wire.MaxInline}
+	g := c.gate(evaluating(0))
+	co, cl := c.usual(g.hook)
+	id, nc := c.submit(cl, toy), c.conn()
+	c.await("the task runs", g.reached)
+	parcel := &wire.Parcel{Subject: "fissure.parcels.frozen", Size: 1 << 20, Hash: wire.Hash(nil)}
+	asked, err := nc.SubscribeSync(parcel.Subject) // and never answered
+	c.check(err)
+	c.check(nc.Publish(wire.SubjectResults, wire.Encode(wire.Result{Version: co.Status().Version, Key: wire.Key{Job: id},
+		Worker: "frozen", Outcome: wire.Computed, Parcel: parcel}, nil)))
+	_, err = asked.NextMsgWithContext(c.ctx)
+	c.check(err)
+	g.open()
+	c.finish(cl, id, toy)
+}
+
 func TestALeavingWorkerFinishesWhatItRuns(t *testing.T) {
 	c := withBroker(t)
 	g := c.gate(evaluating(0))

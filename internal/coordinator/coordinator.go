@@ -64,7 +64,7 @@ type Coordinator struct {
 	jobs       map[string]*job
 	runs       []*run // of the running jobs, oldest first
 	admissions map[string]*admission
-	pulling    map[wire.Key]bool // large results on their way in
+	pulling    map[transfer]bool // large results on their way in
 	roster     roster
 	shelves    *shelves  // nil while the broker is not set up
 	trouble    error     // why it is not
@@ -101,7 +101,7 @@ func New(engine task.Engine, o Options) (*Coordinator, error) {
 	c := &Coordinator{
 		options: o, log: o.Log, engine: engine, version: version, store: store, id: wire.NewID(),
 		serving: make(chan struct{}), sendable: newSignal(), doubt: newSignal(), admitting: make(chan struct{}, 8),
-		jobs: map[string]*job{}, admissions: map[string]*admission{}, pulling: map[wire.Key]bool{},
+		jobs: map[string]*job{}, admissions: map[string]*admission{}, pulling: map[transfer]bool{},
 		roster:  roster{version: version, members: map[string]*member{}},
 		trouble: fmt.Errorf("waiting for the broker at %s", o.Endpoint),
 	}

@@ -108,13 +108,8 @@ func (c *Coordinator) sweep(now time.Time) {
 			continue
 		}
 		out += r.ledger.out
-		for _, index := range r.ledger.sweep(outlook{now, c.taken, c.roster.window(), c.roster.workers, func(index int64) int {
-			key := r.key(index)
-			if c.pulling[key] {
-				return max(1, holders[key])
-			}
-			return holders[key]
-		}}) {
+		view := outlook{now, c.taken, c.roster.window(), c.roster.workers, func(index int64) int { return holders[r.key(index)] }}
+		for _, index := range r.ledger.sweep(view) {
 			lost[r.id]++
 			if e := r.ledger.open[index]; e.isolations >= mostIsolations {
 				r.stop(fmt.Errorf("%s was lost with its worker %d times, %d of them while it ran alone; the workers may be running out of memory",

@@ -9,6 +9,7 @@ import (
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/fissure/fissure/internal/wire"
 )
@@ -17,7 +18,7 @@ const (
 	// askFor is the time allowed for one call on JetStream.
 	askFor = 2 * time.Second
 	// stuckAfter is how long streams may be of no use before they are deleted and made anew.
-	// A cluster of brokers needs up to 9 s to elect new leaders.
+	// A cluster of brokers needs up to 9 s to elect a new leader.
 	stuckAfter = 10 * time.Second
 )
 
@@ -59,12 +60,12 @@ func (c *Coordinator) check() error {
 	if !c.nc.IsConnected() {
 		return nil // reconnecting raises doubt
 	}
-	ctx, cancel := context.WithTimeout(c.ctx, askFor)
-	defer cancel()
 	if stuck {
-		_ = c.js.DeleteStream(ctx, wire.Stream)
+		c.discard(wire.Stream)
 		return errors.New("tasks do not reach the workers")
 	}
+	ctx, cancel := context.WithTimeout(c.ctx, askFor)
+	defer cancel()
 	info, err := s.queue.Info(ctx)
 	if err == nil && info.NumPending == 0 {
 		c.mu.Lock()
@@ -111,49 +112,54 @@ func (c *Coordinator) restore(first bool) bool {
 		if time.Since(failing) > stuckAfter {
 			c.discard(wire.Stream)
 			c.discard(wire.ObjectStream)
-			failing, patience = time.Now(), min(2*patience, stuckAfter)
+			failing, patience = time.Now(), min(patience+askFor/2, stuckAfter)
 		}
 	}
 }
 
-// discard deletes a stream that does not answer, such as one whose servers are gone for good.
+// discard deletes a stream that is of no use. One whose node is gone goes without a reply.
 func (c *Coordinator) discard(name string) {
-	ctx, cancel := context.WithTimeout(c.ctx, askFor)
+	ctx, cancel := context.WithTimeout(c.ctx, askFor/8)
 	defer cancel()
-	_ = c.js.DeleteStream(ctx, name) // without its servers it goes with no reply
+	_ = c.js.DeleteStream(ctx, name)
 }
 
 func (c *Coordinator) setUp(patience time.Duration, purge bool) (*shelves, error) {
 	ctx, cancel := context.WithTimeout(c.ctx, patience)
 	defer cancel()
 	var s shelves
-	var err error
-	s.tasks, err = c.stream(ctx, wire.Stream, jetstream.MemoryStorage, func(storage jetstream.StorageType, replicas int) error {
-		_, err := c.js.CreateStream(ctx, jetstream.StreamConfig{Name: wire.Stream, Subjects: []string{wire.SubjectTasks + "*"},
-			Retention: jetstream.WorkQueuePolicy, Storage: storage, Replicas: replicas})
+	var both errgroup.Group
+	both.Go(func() (err error) {
+		s.tasks, err = c.stream(ctx, wire.Stream, jetstream.MemoryStorage, func(storage jetstream.StorageType) error {
+			_, err := c.js.CreateStream(ctx, jetstream.StreamConfig{Name: wire.Stream, Subjects: []string{wire.SubjectTasks + "*"},
+				Retention: jetstream.WorkQueuePolicy, Storage: storage})
+			return err
+		})
+		if err != nil {
+			return err
+		}
+		if s.queue, err = s.tasks.Consumer(ctx, wire.Consumer); errors.Is(err, jetstream.ErrConsumerNotFound) {
+			// MaxDeliver stays unlimited, as it would strand a task in silence: the ledger counts losses instead.
+			s.queue, err = s.tasks.CreateOrUpdateConsumer(ctx, jetstream.ConsumerConfig{Durable: wire.Consumer,
+				AckPolicy: jetstream.AckExplicitPolicy, AckWait: 5 * wire.Pulse, MaxAckPending: -1, MaxWaiting: 1 << 20})
+		}
 		return err
 	})
-	if err == nil {
-		s.queue, err = s.tasks.Consumer(ctx, wire.Consumer)
-	}
-	if errors.Is(err, jetstream.ErrConsumerNotFound) {
-		// MaxDeliver stays unlimited, as it would strand a task in silence: the ledger counts losses instead.
-		s.queue, err = s.tasks.CreateOrUpdateConsumer(ctx, jetstream.ConsumerConfig{Durable: wire.Consumer, AckPolicy: jetstream.AckExplicitPolicy,
-			AckWait: 5 * wire.Pulse, MaxAckPending: -1, MaxWaiting: 1 << 20})
-	}
-	if err == nil {
+	both.Go(func() (err error) {
 		storage := jetstream.FileStorage
 		if c.options.Endpoint.InProcess != nil {
 			storage = jetstream.MemoryStorage
 		}
-		s.bucket, err = c.stream(ctx, wire.ObjectStream, storage, func(storage jetstream.StorageType, replicas int) error {
-			_, err := c.js.CreateObjectStore(ctx, jetstream.ObjectStoreConfig{Bucket: wire.Bucket, Storage: storage, Replicas: replicas})
+		s.bucket, err = c.stream(ctx, wire.ObjectStream, storage, func(storage jetstream.StorageType) error {
+			_, err := c.js.CreateObjectStore(ctx, jetstream.ObjectStoreConfig{Bucket: wire.Bucket, Storage: storage})
 			return err
 		})
-	}
-	if err == nil {
-		s.objects, err = c.js.ObjectStore(ctx, wire.Bucket)
-	}
+		if err == nil {
+			s.objects, err = c.js.ObjectStore(ctx, wire.Bucket)
+		}
+		return err
+	})
+	err := both.Wait()
 	if err == nil && purge {
 		err = errors.Join(s.tasks.Purge(ctx), s.bucket.Purge(ctx))
 	}
@@ -165,27 +171,29 @@ func (c *Coordinator) setUp(patience time.Duration, purge bool) (*shelves, error
 	return &s, nil
 }
 
-// stream finds a stream, or creates it with the most replicas and the best storage that the broker grants.
-func (c *Coordinator) stream(ctx context.Context, name string, best jetstream.StorageType, create func(jetstream.StorageType, int) error) (jetstream.Stream, error) {
+// stream finds a stream, or creates it in the best storage that the broker grants.
+//
+// It has one replica even on a cluster of brokers. Making it anew on another node is quicker than
+// the elections that replicas would hold, and no task pays for being copied.
+func (c *Coordinator) stream(ctx context.Context, name string, best jetstream.StorageType, create func(jetstream.StorageType) error) (jetstream.Stream, error) {
+	const offline = 10118 // nats-server's code for a stream whose node said that it was leaving
 	s, err := c.js.Stream(ctx, name)
+	refusal, refused := errors.AsType[*jetstream.APIError](err)
+	silent := errors.Is(err, context.DeadlineExceeded) && c.nc.ConnectedClusterName() != ""
+	if silent || refused && refusal.ErrorCode == offline {
+		c.discard(name)
+	}
 	if !errors.Is(err, jetstream.ErrStreamNotFound) {
 		return s, err
 	}
-	replicas := []int{1}
-	if c.nc.ConnectedClusterName() != "" {
-		replicas = []int{3, 1} // two would be lost with either
+	err = create(best)
+	if _, refused := errors.AsType[*jetstream.APIError](err); refused {
+		err = create(jetstream.FileStorage + jetstream.MemoryStorage - best)
 	}
-	for _, n := range replicas {
-		for _, storage := range []jetstream.StorageType{best, jetstream.FileStorage + jetstream.MemoryStorage - best} {
-			var refusal *jetstream.APIError
-			if err = create(storage, n); err == nil {
-				return c.js.Stream(ctx, name)
-			} else if !errors.As(err, &refusal) {
-				return nil, err
-			}
-		}
+	if err != nil {
+		return nil, err
 	}
-	return nil, err
+	return c.js.Stream(ctx, name)
 }
 
 // outOfRoom reports whether JetStream refused a write for its size, which unlike an election does not pass by itself.

@@ -15,6 +15,12 @@ import (
 // mostFailures is how often a task may end in an error before its job fails.
 const mostFailures = 5
 
+// A transfer is a large result from one worker. Another's copy may overtake it, as the first may freeze midway.
+type transfer struct {
+	task   wire.Key
+	worker string
+}
+
 func (c *Coordinator) onHeartbeat(m *nats.Msg) {
 	h, _, err := wire.Decode[wire.Heartbeat](m.Data)
 	if err != nil {
@@ -56,13 +62,13 @@ func (c *Coordinator) onResult(m *nats.Msg) {
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.pulling[result.Key] {
+	if c.pulling[transfer{result.Key, result.Worker}] {
 		return // the worker asks again
 	}
 	r, e := c.awaited(result.Key)
 	wanted := e != nil
 	if wanted {
-		c.pulling[result.Key] = true
+		c.pulling[transfer{result.Key, result.Worker}] = true
 	} else {
 		c.counters.Duplicates++
 	}
@@ -82,7 +88,7 @@ func (c *Coordinator) pull(r *run, result wire.Result) {
 		c.log.Warn("result did not arrive", "job", r.id, "task", result.Index, "worker", result.Worker, "error", err)
 	}
 	c.mu.Lock()
-	delete(c.pulling, result.Key)
+	delete(c.pulling, transfer{result.Key, result.Worker})
 	c.mu.Unlock()
 }
 
