@@ -53,7 +53,11 @@ func (o *fetchOptions) run(ctx context.Context, c *client.Client, args []string,
 	}
 	defer out.Release()
 	meter := progress.New(stderr)
-	err = launch.Collect(ctx, c, id, out, showProgress(meter))
+	var show func(wire.Job)
+	if job.State == wire.Running {
+		show = showProgress(meter)
+	}
+	err = launch.Collect(ctx, c, id, out, show)
 	meter.Close()
 	if err != nil {
 		return err

@@ -1,3 +1,5 @@
+//go:build unix
+
 package binning
 
 import (
@@ -8,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"syscall"
 	"testing"
 	"time"
 
@@ -15,7 +18,7 @@ import (
 )
 
 // BenchmarkBin sets binning against reading the same file from the page cache, which no disk outruns.
-// The metric "of-read" is the ratio of their speeds, and "MB-allocated" covers one whole pass.
+// The metric "of-read" is the ratio of their speeds in CPU time, and "MB-allocated" covers one whole pass.
 func BenchmarkBin(b *testing.B) {
 	for _, size := range []struct{ samples, traces int }{{250, 160_000}, {1500, 16_000}, {1500, 160_000}} {
 		path := filepath.Join(b.TempDir(), "shots.sgy")
@@ -58,6 +61,12 @@ func shots(b *testing.B, path string, samples, traces int) *os.File {
 	return file
 }
 
+func cpuTime() time.Duration {
+	var usage syscall.Rusage
+	syscall.Getrusage(syscall.RUSAGE_SELF, &usage)
+	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
+}
+
 func compare(b *testing.B, o Options, file *os.File) {
 	size, err := file.Seek(0, io.SeekEnd)
 	check := func(err error) {
@@ -68,18 +77,19 @@ func compare(b *testing.B, o Options, file *os.File) {
 	check(err)
 	b.SetBytes(size)
 	buffer := make([]byte, 128<<10)
-	var reading time.Duration
+	var reading, stacking time.Duration
 	var before, after runtime.MemStats
 	for b.Loop() {
 		b.StopTimer()
-		start := time.Now()
+		start := cpuTime()
 		for at := int64(0); at < size; at += int64(len(buffer)) {
 			_, err := file.ReadAt(buffer[:min(int64(len(buffer)), size-at)], at)
 			check(err)
 		}
-		reading += time.Since(start)
+		reading += cpuTime() - start
 		runtime.ReadMemStats(&before)
 		b.StartTimer()
+		start = cpuTime()
 
 		f, err := segy.Open("shots.sgy", file, size, 0)
 		check(err)
@@ -88,8 +98,10 @@ func compare(b *testing.B, o Options, file *os.File) {
 		check(s.Add(context.Background(), f, func(int64) {}))
 		_, err = s.Result()
 		check(err)
+		stacking += cpuTime() - start
 		runtime.ReadMemStats(&after)
 	}
-	b.ReportMetric(reading.Seconds()/b.Elapsed().Seconds(), "of-read")
+	b.ReportMetric(reading.Seconds()/stacking.Seconds(), "of-read")
+	b.ReportMetric(float64(size)*float64(b.N)/stacking.Seconds()/1e9, "GB/CPU-s")
 	b.ReportMetric(float64(after.TotalAlloc-before.TotalAlloc)/1e6, "MB-allocated")
 }
