@@ -28,6 +28,8 @@ const (
 	// lineAtMost keeps the log of a day's run short.
 	lineAtMost = time.Minute
 	barSteps   = 1000
+	// longestLabel leaves room for the figures on a line of 80.
+	longestLabel = 26
 )
 
 // A Meter draws readings. It is safe for concurrent use.
@@ -37,7 +39,7 @@ type Meter struct {
 	mu       sync.Mutex
 	out      io.Writer
 	pace     pace
-	unshown  bool // the last reading has no plain line yet
+	shown    State // the last reading that was drawn or printed
 	nextLine time.Time
 	pause    time.Duration
 
@@ -70,7 +72,6 @@ func (m *Meter) Update(s State) {
 		m.draw(s)
 		return
 	}
-	m.unshown = true
 	if !now.Before(m.nextLine) {
 		m.printLine()
 		m.nextLine, m.pause = now.Add(m.pause), min(2*m.pause, lineAtMost)
@@ -78,7 +79,12 @@ func (m *Meter) Update(s State) {
 }
 
 func (m *Meter) draw(s State) {
-	m.text.Store(&[2]string{s.Label, m.pace.String()})
+	label := []rune(s.Label)
+	if len(label) > longestLabel {
+		label = append(label[:longestLabel-1], '…')
+	}
+	m.shown = s
+	m.text.Store(&[2]string{string(label), m.pace.String()})
 	if m.bar == nil {
 		text := func(i int) decor.Decorator {
 			return decor.Any(func(decor.Statistics) string { return m.text.Load()[i] })
@@ -96,7 +102,7 @@ func (m *Meter) printLine() {
 		line += ": " + figures
 	}
 	fmt.Fprintln(m.out, line)
-	m.unshown = false
+	m.shown = m.pace.last
 }
 
 // Write prints above the bar. Send logs through it.
@@ -120,7 +126,7 @@ func (m *Meter) Close() {
 		m.bars.Wait()
 	}
 	m.bars, m.bar = nil, nil
-	if m.unshown {
+	if m.pace.last != m.shown {
 		m.printLine()
 	}
 }
