@@ -82,7 +82,7 @@ def bayesian_map(folder: Path) -> Outcome:
     The exponent is one matrix product. The rocks are as few as keep the mean
     density within about 0.0005 of the truth.
     """
-    data, samples = table(folder / "map.csv"), 1 << 14
+    data, samples = table(folder / "map.csv"), 1 << 16
     start, rng = time.process_time(), np.random.Generator(np.random.SFC64(1))
     x = draw(rng, samples)
     names, density = ("near", "far", "azimuthal"), x[DENSITY]
@@ -95,10 +95,12 @@ def bayesian_map(folder: Path) -> Outcome:
         pp, qq, rr, 2 * pq, -2 * (pp * u + pq * v), -2 * (qq * v + pq * u),
         -2 * rr * w, pp * u * u + qq * v * v + 2 * pq * u * v + rr * w * w])
     wanted = np.array([powers[7], density, density**2, density > 0.09]).T
-    moments = np.empty((len(data), 4))
-    for first in range(0, len(data), 4):
-        exponent = weights[first:first + 4] @ powers
-        moments[first:first + 4] = np.exp(exponent, out=exponent) @ wanted
+    moments = np.zeros((len(data), 4))
+    for tile, want in zip(np.split(powers, 32, 1), np.split(wanted, 32)):
+        tile, want = tile.copy(), want.copy()
+        for first in range(0, len(data), 32):
+            exponent = weights[first:first + 32] @ tile
+            moments[first:first + 32] += np.exp(exponent, out=exponent) @ want
     mean = moments[:, 1] / moments[:, 0]
     seconds = time.process_time() - start
 

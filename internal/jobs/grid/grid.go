@@ -59,7 +59,7 @@ func New(p *problem.Problem, detail plan.Detail) (plan.Method, error) {
 	case m.fTest && len(p.Tables) > 0 && (len(p.Parameters) == 0 || p.Count() <= len(p.Parameters)):
 		errs.Addf(p.Study.At("contours"), "the F-test needs free parameters, and more measured values (%d) than parameters (%d); use contours: posterior", p.Count(), len(p.Parameters))
 	}
-	m.first.Axes = arrange(m.first.Axes, p)
+	m.first.Axes = m.arrange(m.first.Axes)
 	m.taskModels, m.blockModels = max(64, int64(plan.TaskSeconds/m.seconds())), int64(min(max(models/32, fewestBlocked), cachedModels))
 	return m, errs.Err()
 }

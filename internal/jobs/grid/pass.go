@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/fissure/fissure/internal/codec"
-	"github.com/fissure/fissure/internal/jobs/problem"
+	"github.com/fissure/fissure/internal/jobs/data"
 )
 
 // A purpose is what a pass over a grid is for. Checkpoints store its number.
@@ -68,10 +68,17 @@ func (m *method) seconds() float64 { return m.problem.Seconds() + foldSeconds }
 // tasks cuts a pass into tasks.
 func (m *method) tasks(s *pass) cut { return newCut(s.whole(), m.taskModels, taskCells) }
 
-// slab returns the first of the fewest fastest axes whose nodes make a batch, and how many models they make.
-func slab(size []int) (first, models int) {
+// turnsRays reports whether a change of strike costs more than building a batch of rocks, as it does
+// where every ray of a splitting table must be turned.
+func (m *method) turnsRays() bool {
+	return m.problem.Turn >= 0 && slices.ContainsFunc(m.problem.Tables, func(t data.Table) bool { return t.Data().Kind == "splitting" })
+}
+
+// slab returns the first of the fastest axes from which batches are cut, and how many models they
+// make. They are the fewest that fill a batch, or all but the strike where that turns rays.
+func (m *method) slab(size []int) (first, models int) {
 	first, models = len(size), 1
-	for first > 0 && models < fewestSlabbed {
+	for first > 0 && (models < fewestSlabbed || first > 1 && m.turnsRays()) {
 		first--
 		models *= size[first]
 	}
@@ -81,8 +88,9 @@ func slab(size []int) (first, models int) {
 // arrange puts axes in the order, slowest first, that leaves the least to compute for each model.
 // Hosts are slow, since all else is built on them, and long axes are fast, for long vector operations.
 // The strike that only turns the rock comes just before the slab: each batch then has one strike,
-// and the rocks of the batch before it.
-func arrange(axes []axis, p *problem.Problem) []axis {
+// and the rocks of the batch before it. Where it turns rays, that makes it the slowest.
+func (m *method) arrange(axes []axis) []axis {
+	p := m.problem
 	rank := func(a axis) int {
 		switch name := p.Parameters[a.Parameter].Name; {
 		case a.Parameter == p.Turn:
@@ -93,11 +101,11 @@ func arrange(axes []axis, p *problem.Problem) []axis {
 		return len(a.Values)
 	}
 	slices.SortStableFunc(axes, func(a, b axis) int { return cmp.Compare(rank(a), rank(b)) })
-	if len(axes) == 0 || axes[0].Parameter != p.Turn {
+	if len(axes) == 0 || axes[0].Parameter != p.Turn || m.turnsRays() {
 		return axes
 	}
 	rest := &pass{Axes: axes[1:]}
-	first, _ := slab(rest.whole().Size)
+	first, _ := m.slab(rest.whole().Size)
 	return slices.Concat(rest.Axes[:first], axes[:1], rest.Axes[first:])
 }
 

@@ -17,7 +17,8 @@ type scanner struct {
 	collapser *collapser
 	fMisfit   *lanes.Machine
 
-	parameters []column // by axis
+	node       []int    // of a batch's first model
+	parameters []column // by axis, for a slab
 	priors     []column // -ln(mass), for the axes whose mass varies
 	flat       float64  // -ln(mass) of the others, together
 
@@ -69,7 +70,7 @@ func (c *column) batch(from, n int) []float64 {
 func (m *method) newScanner(s *pass) *scanner {
 	p, models := m.problem, int(min(m.blockModels, s.whole().models()))
 	block := func() []float64 { return lanes.NewColumn(models) }
-	c := &scanner{method: m, pass: s, collapser: newCollapser(models), misfit: block(), weight: block(), product: block()}
+	c := &scanner{method: m, pass: s, node: make([]int, len(s.Axes)), collapser: newCollapser(models), misfit: block(), weight: block(), product: block()}
 	if c.score = c.misfit; m.fTest {
 		c.evaluator = p.NewTermEvaluator()
 	} else {
@@ -147,14 +148,15 @@ const underflow = 710
 // evaluate fills the columns of a block, and counts its rejected models.
 func (c *scanner) evaluate(ctx context.Context, t *tally, block box, models int) error {
 	e := c.evaluator
-	for _, columns := range [][]column{c.parameters, c.priors} {
-		for k := range columns {
-			columns[k].lay(block, models)
-		}
+	first, length := c.slab(block.Size)
+	for k := first; k < len(c.parameters); k++ {
+		c.parameters[k].lay(block, length)
+	}
+	for k := range c.priors {
+		c.priors[k].lay(block, models)
 	}
 	// One stretch of every slab is done before the next, so that only a slower axis changes from
 	// batch to batch, and the evaluator need not build again what does not depend on that.
-	first, length := slab(block.Size)
 	stretches, slabs := (length+lanes.Width-1)/lanes.Width, models/length
 	for i := range stretches * slabs {
 		if err := ctx.Err(); err != nil {
@@ -162,13 +164,14 @@ func (c *scanner) evaluate(ctx context.Context, t *tally, block box, models int)
 		}
 		offset := i / slabs * lanes.Width
 		from, n := i%slabs*length+offset, min(lanes.Width, length-offset)
+		block.node(from, c.node)
 		for k, a := range c.pass.Axes {
-			switch values := c.parameters[k].batch(from, n); {
+			switch {
 			case from > 0 && block.Size[k] == 1:
 			case k < first:
-				lanes.Fill(e.In[a.Parameter][:n], values[0])
+				lanes.Fill(e.In[a.Parameter][:n], a.Values[c.node[k]])
 			case from == offset:
-				lanes.Copy(e.In[a.Parameter][:n], values)
+				lanes.Copy(e.In[a.Parameter][:n], c.parameters[k].batch(offset, n))
 			}
 		}
 		e.Evaluate(n)
