@@ -208,8 +208,11 @@ type Text struct {
 
 // Label joins a quantity and its unit, which may be empty.
 func Label(name, unit string) string {
-	if unit == "" {
+	switch unit {
+	case "":
 		return name
+	case "deg":
+		unit = "degrees"
 	}
 	return name + " (" + unit + ")"
 }

@@ -129,10 +129,12 @@ func (a axis) ticks(length float64, horizontal bool, overhang float64) []tick {
 			return all
 		}
 	}
-	// One label gives no scale. So take finer steps, and label only the outermost.
+	// One label gives no scale. So take finer steps, and if need be label only the outermost.
 	for count := 4.0; count < 30; count *= 1.25 {
 		all, shown := labelled(count)
-		if n := len(shown); n >= 2 && !(horizontal && crowded([]tick{shown[0], shown[n-1]}, length)) {
+		if n := len(shown); n >= 2 && n <= 5 && !(horizontal && crowded(shown, length)) {
+			return all
+		} else if n >= 2 && !(horizontal && crowded([]tick{shown[0], shown[n-1]}, length)) {
 			for i, t := range all {
 				if t != shown[0] && t != shown[n-1] {
 					all[i].text = ""
@@ -218,7 +220,7 @@ func tickText(v, step, size float64) string {
 	}
 	place := func(v float64) int { return int(math.Floor(math.Log10(math.Abs(v)) + 1e-9)) }
 	text := strconv.FormatFloat(v, 'f', max(-place(step), 0), 64)
-	if size < 1e-4 || size >= 1e8 {
+	if size < 1e-4 || size >= 1e7 {
 		text = strconv.FormatFloat(v, 'e', max(place(v)-place(step), 0), 64)
 		text = strings.NewReplacer("e+0", "e", "e+", "e", "e-0", "e-").Replace(text)
 	}

@@ -287,7 +287,7 @@ func (p *panel) points(s figure.Points) {
 	for _, i := range indices {
 		if e := at(s.Error, i, 0); e > 0 {
 			bar := []point{p.place(s.X[i], s.Y[i]-e), p.place(s.X[i], s.Y[i]+e)}
-			p.clipped(bar, stroke{colour: translucent(colour(s.Colour), float64(c.A)/255*0.55), width: 0.5})
+			p.clipped(bar, stroke{colour: translucent(colour(s.Colour), min(max(25/n, 0.35), 1)), width: 0.7})
 		}
 	}
 	for _, i := range indices {

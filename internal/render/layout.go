@@ -86,7 +86,7 @@ func grid(f figure.Figure) (columns int, size point) {
 		side := min(max(440/float64(columns)-sharedGap, 68), 160)
 		return columns, point{side, side}
 	}
-	if columns == 2 && f.Panels[0].Scale.Label != "" {
+	if columns == 2 && f.Panels[1].Scale.Label != "" {
 		return columns, point{170, 140}
 	}
 	sizes := []point{{290, 190}, {200, 155}, {140, 115}, {110, 95}}

@@ -6,6 +6,7 @@ import (
 	_ "embed"
 	"fmt"
 	"html/template"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -63,9 +64,7 @@ func tables(excerpts ...result.Excerpt) []table {
 				if j < len(row) {
 					c.Text = row[j]
 				}
-				if numeric && strings.HasPrefix(c.Text, "-") {
-					c.Text = "−" + c.Text[1:]
-				}
+				c.Text = withMinusSigns(c.Text)
 				t.Rows[i] = append(t.Rows[i], c)
 			}
 		}
@@ -89,21 +88,29 @@ func page(s result.Summary, stored result.Page, plates []plate) ([]byte, error) 
 	for _, m := range stored.Marginals {
 		files = append(files, m.Value)
 	}
+	parts := slices.Clone(stored.Parts)
+	for i, p := range parts {
+		parts[i].Answer = withMinusSigns(p.Answer)
+	}
 	var b bytes.Buffer
 	err := pageTemplate().Execute(&b, map[string]any{
 		"Name":     cmp.Or(s.Name, "Results"),
 		"Facts":    facts,
-		"Answer":   s.Answer,
+		"Answer":   withMinusSigns(s.Answer),
 		"Warnings": sentences(s.Warnings),
 		"Lead":     tables(parameterTable(s), probabilityTable(s)),
 		"Plates":   plates,
 		"Tables":   tables(append([]result.Excerpt{dataTable(s)}, stored.Tables...)...),
 		"Notes":    stored.Notes,
-		"Parts":    stored.Parts,
+		"Parts":    parts,
 		"Files":    files,
 	})
 	return b.Bytes(), err
 }
+
+var hyphen = regexp.MustCompile(`(^|[ (])-(\d)`)
+
+func withMinusSigns(text string) string { return hyphen.ReplaceAllString(text, "$1−$2") }
 
 // sentences gives messages a full stop, and a capital unless they start with a name.
 func sentences(messages []string) (all []string) {
@@ -148,9 +155,6 @@ func parameterTable(s result.Summary) result.Excerpt {
 		}
 		row[2], row[3], row[4] = p.Format(p.Mean), p.Format(p.Std), p.Format(p.Median)
 		row[5] = p.Format(p.Interval[0]) + " to " + p.Format(p.Interval[1])
-		if strings.HasPrefix(p.Format(p.Interval[1]), "-") {
-			row[5] = strings.Replace(row[5], " -", " −", 1)
-		}
 		if compared { // the median makes room for the truth
 			row[4] = ""
 		}

@@ -42,9 +42,9 @@ func (p Parameter) Format(v float64) string {
 		return Number(v)
 	}
 	place := int(math.Floor(math.Log10(spread))) - 1
-	if size := max(math.Abs(v), spread); size < 1e-5 || size >= 1e9 {
+	if size := max(math.Abs(v), spread); size < 1e-5 || size >= 1e6 {
 		digits := int(math.Floor(math.Log10(size))) - place
-		return strconv.FormatFloat(v, 'e', digits, 64)
+		return strings.NewReplacer("e+0", "e", "e+", "e", "e-0", "e-").Replace(strconv.FormatFloat(v, 'e', digits, 64))
 	}
 	s := strconv.FormatFloat(v, 'f', max(-place, 0), 64)
 	if strings.Trim(s, "-0.") == "" {

@@ -148,7 +148,7 @@ func TestValuesShowTheDigitsThatTheirSpreadSupports(t *testing.T) {
 	for _, c := range []struct {
 		v, std float64
 		want   string
-	}{{55.678, 4.2, "55.7"}, {0.04512, 0.0031, "0.0451"}, {4213.4, 150, "4213"}, {-0.00001, 0.02, "0.000"}, {2.346e-11, 1.2e-12, "2.35e-11"}, {0.25, 0, "0.25"}} {
+	}{{55.678, 4.2, "55.7"}, {0.04512, 0.0031, "0.0451"}, {4213.4, 150, "4213"}, {-0.00001, 0.02, "0.000"}, {2.346e-11, 1.2e-12, "2.35e-11"}, {14450929, 727848, "1.445e7"}, {0.25, 0, "0.25"}} {
 		if got := (Parameter{Std: c.std}).Format(c.v); got != c.want {
 			t.Errorf("%g ± %g gives %s, want %s", c.v, c.std, got, c.want)
 		}

@@ -48,7 +48,7 @@ type Quantity struct {
 	Best, Mean, Std, Low, High, Prior []float64
 	// Ambiguous marks a strike that could as well be 90 degrees away.
 	Ambiguous bool
-	// Doubtful, unless nil, marks the groups whose strike is not to be taken at its word.
+	// Doubtful, unless nil, marks the groups whose mean is not to be taken at its word.
 	Doubtful []bool
 }
 
@@ -132,6 +132,14 @@ func Label(keys []result.Column, group int) string {
 	return strings.Join(words, ", ")
 }
 
+// Bracket keeps a label of several keys together within a sentence.
+func Bracket(label string) string {
+	if strings.Contains(label, ", ") {
+		return "[" + label + "]"
+	}
+	return label
+}
+
 func finite(values []float64) []float64 {
 	return slices.DeleteFunc(slices.Clone(values), func(v float64) bool { return !figure.Finite(v) })
 }
@@ -151,7 +159,7 @@ func (a *Atlas) warnOfFailures(s *result.Summary, c Census) {
 	var examples []string
 	for i := 0; i < c.Count && len(examples) < 3; i++ {
 		if a.Status[i] != OK {
-			examples = append(examples, fmt.Sprintf("%s (%s)", Label(a.Keys, i), a.Status[i]))
+			examples = append(examples, fmt.Sprintf("%s (%s)", Bracket(Label(a.Keys, i)), a.Status[i]))
 		}
 	}
 	if c.Failed > len(examples) {

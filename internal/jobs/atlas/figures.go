@@ -45,7 +45,7 @@ func (a *Atlas) figures() []figure.Figure {
 		}
 	}
 	gather := func(name, title string, panels []figure.Panel) {
-		for chunk := range slices.Chunk(panels, 6) {
+		for chunk := range slices.Chunk(panels, 8) {
 			figures = append(figures, figure.Figure{Name: name, Title: title, Panels: chunk, Columns: 2})
 		}
 	}
@@ -103,7 +103,7 @@ func (s sheet) base() figure.Panel {
 	failed := figure.Points{Label: "no result", Colour: figure.Grey, Marker: figure.Cross}
 	for g, status := range s.Status {
 		x, y := s.places.X[g], s.places.Y[g]
-		if status != OK && len(s.Status) <= 2500 {
+		if status != OK && len(s.Status) <= mostMarked {
 			failed.X, failed.Y = append(failed.X, x), append(failed.Y, y)
 		}
 		if named && figure.Finite(x+y) {
@@ -172,8 +172,35 @@ func (s sheet) mean(q Quantity) figure.Panel {
 	if !s.planar {
 		return s.intervals(q)
 	}
-	return s.panel("", q.Mean, robust(figure.Label(q.Name, q.Unit), q.Mean))
+	means := q.trusted()
+	p := s.panel("", means, robust(figure.Label(q.Name, q.Unit), means, q.Prior))
+	rings := figure.Points{Label: "doubtful", Colour: figure.Orange, Marker: figure.Ring}
+	for g := 0; g < len(q.Doubtful) && len(q.Doubtful) <= mostMarked; g++ {
+		if q.Doubtful[g] {
+			rings.X, rings.Y = append(rings.X, s.places.X[g]), append(rings.Y, s.places.Y[g])
+		}
+	}
+	if rings.X != nil {
+		p.Points = append(p.Points, rings)
+	}
+	return p
 }
+
+// mostMarked is the number of groups beyond which those without a value are only left white.
+const mostMarked = 2500
+
+// trusted returns the means, with NaN for those that are doubtful: they would draw the eye to what is only the middle of a range.
+func (q Quantity) trusted() []float64 {
+	means := slices.Clone(q.Mean)
+	for g, doubtful := range q.Doubtful {
+		if doubtful {
+			means[g] = math.NaN()
+		}
+	}
+	return means
+}
+
+const doubtfulMeans = "doubtful estimates: those that are unconstrained, have a rival, or fit no better than chance."
 
 func (s sheet) quantity(q Quantity) figure.Figure {
 	f := figure.Figure{Name: "map-" + q.Name, Title: "Estimates of " + q.Name}
@@ -181,13 +208,15 @@ func (s sheet) quantity(q Quantity) figure.Figure {
 		f.Panels = []figure.Panel{s.intervals(q)}
 		return f
 	}
-	label := figure.Label(q.Name, q.Unit)
-	scale := robust(label, q.Mean, q.Prior)
+	mean := s.mean(q)
+	if mean.Title = "mean"; slices.Contains(q.Doubtful, true) {
+		f.Caption = "The map of the mean leaves out " + doubtfulMeans
+	}
 	spread := robust(figure.Label("std of "+q.Name, q.Unit), q.Std)
 	spread.Min, spread.Palette = 0, figure.Density
-	f.Panels = []figure.Panel{s.panel("mean", q.Mean, scale), s.panel("standard deviation", q.Std, spread)}
+	f.Panels = []figure.Panel{mean, s.panel("standard deviation", q.Std, spread)}
 	if q.Prior != nil {
-		f.Panels = append(f.Panels, s.panel("mean before the data", q.Prior, scale))
+		f.Panels = append(f.Panels, s.panel("mean before the data", q.Prior, mean.Scale))
 	}
 	return f
 }
@@ -205,12 +234,7 @@ func (s sheet) probability(p Probability) figure.Figure {
 
 // strike shows directions as ticks over the crack density of the same set, if there is one, beside their rose diagram.
 func (s sheet) strike(q Quantity) figure.Figure {
-	trusted := slices.Clone(q.Mean)
-	for g, doubtful := range q.Doubtful {
-		if doubtful {
-			trusted[g] = math.NaN()
-		}
-	}
+	trusted := q.trusted()
 	rose := figure.Rose(trusted, q.Period)
 	rose.X.Label = "mean " + q.Name
 	other := func(angles []float64) (turned []float64) {
@@ -227,7 +251,7 @@ func (s sheet) strike(q Quantity) figure.Figure {
 	}
 	f := figure.Figure{Name: "map-" + q.Name, Title: "Estimates of " + q.Name, Caption: "The rose diagram counts the groups' means in sectors of 10°."}
 	if slices.Contains(q.Doubtful, true) {
-		f.Caption += " It leaves out doubtful strikes: those that are unconstrained, have a rival, or fit no better than chance."
+		f.Caption += " It leaves out " + doubtfulMeans
 	}
 	switch {
 	case !s.planar:
@@ -242,7 +266,7 @@ func (s sheet) strike(q Quantity) figure.Figure {
 	owner := strings.TrimSuffix(q.Name, "strike")
 	if i := slices.IndexFunc(s.Quantities, func(o Quantity) bool { return o.Name == owner+"density" || o.Name == "azimuthal" }); i >= 0 && s.raster != nil {
 		p = s.mean(s.Quantities[i])
-		p.Scale.Min, p.Scale.Palette = 0, figure.Density
+		p.Scale.Min, p.Scale.Palette, p.Points = 0, figure.Density, s.base().Points
 	}
 	ticks := figure.Ticks{Label: fmt.Sprintf("mean, with a fan as wide as its %s interval", result.Percent(s.Confidence)), Colour: figure.Black}
 	groups := s.places.thinned()

@@ -47,7 +47,7 @@ func (j *job) finish(outcomes []outcome) (*result.Result, error) {
 		a.Probabilities = append(a.Probabilities, atlas.Probability{Name: e.Name, Value: e.Value})
 	}
 	for _, e := range scores {
-		a.Layers = append(a.Layers, atlas.Layer{Name: e.Name, Values: e.Value})
+		a.Layers = append(a.Layers, atlas.Layer{Name: e.Name, Unit: j.unit(e.Name), Values: e.Value})
 	}
 	for _, e := range rms {
 		a.Layers = append(a.Layers, atlas.Layer{Name: e.Name, Unit: j.unit(e.Name), Values: e.Value})
@@ -105,8 +105,13 @@ func (j *job) enter(columns *result.Named[[]float64], group int, values result.N
 	}
 }
 
-// unit returns that of a column of rms residuals.
+// unit returns that of a column of scores or rms residuals.
 func (j *job) unit(column string) string {
+	if word, _, _ := strings.Cut(column, "_"); word == "misalignment" {
+		return "degrees"
+	} else if word == "thickness" {
+		return "m"
+	}
 	for _, t := range j.problem.Tables {
 		for _, o := range t.Data().Observables {
 			if strings.HasSuffix("."+column, "."+o.Name+".rms") {
@@ -180,8 +185,9 @@ func Usage(p *problem.Problem) []result.Data {
 	return all
 }
 
-// figures matches the numbers in a message, but not the digits in a name such as set1.
-var figures = regexp.MustCompile(`[-+]?\b\d[\d.,e+-]*`)
+// particulars matches what differs between warnings of one kind: numbers, but not the digits in a name
+// such as set1; asides; and all that follows a colon after a few words.
+var particulars = regexp.MustCompile(`[-+]?\b\d[\d.,e+-]*|\(.*\)|(?: \S+){2}: .*`)
 
 // tallyWarnings gives one warning for each kind that groups have, the commonest first.
 func (j *job) tallyWarnings(s *result.Summary, outcomes []outcome) {
@@ -195,7 +201,7 @@ func (j *job) tallyWarnings(s *result.Summary, outcomes []outcome) {
 		for _, w := range o.Warnings {
 			k := byText[w]
 			if k == nil {
-				shape := figures.ReplaceAllString(w, "#")
+				shape := particulars.ReplaceAllString(w, "#")
 				if byShape[shape] == nil {
 					byShape[shape] = &kind{example: w, first: g}
 					kinds = append(kinds, byShape[shape])
@@ -208,7 +214,7 @@ func (j *job) tallyWarnings(s *result.Summary, outcomes []outcome) {
 	slices.SortStableFunc(kinds, func(a, b *kind) int { return b.count - a.count })
 	const most = 15
 	for _, k := range kinds[:min(len(kinds), most)] {
-		if name := label(j.groups[k.first]); k.count == 1 {
+		if name := atlas.Bracket(label(j.groups[k.first])); k.count == 1 {
 			s.Warn("In group %s: %s.", name, k.example)
 		} else {
 			s.Warn("In %s of the %s groups, such as %s: %s.", result.Count(k.count), result.Count(len(outcomes)), name, k.example)

@@ -128,7 +128,11 @@ func (m *marginal) estimate(prefix *string) string {
 	case p.Has(result.Coarse):
 		caution = ", as far as the grid can tell"
 	}
-	text := fmt.Sprintf("%s (%s%s to %s%s)", show(p.Mean), *prefix, show(p.Interval[0]), show(p.Interval[1]), caution)
+	low := show(p.Interval[0])
+	if strings.Contains(low, " ") { // a unit in words is said once
+		low = p.Format(p.Interval[0])
+	}
+	text := fmt.Sprintf("%s (%s%s to %s%s)", show(p.Mean), *prefix, low, show(p.Interval[1]), caution)
 	*prefix = ""
 	return text
 }
