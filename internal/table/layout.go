@@ -70,6 +70,9 @@ func (l *layout) survey() {
 		if !s.next(&r) {
 			break
 		}
+		if l.separator == ' ' {
+			r.cells = Separate(r.cells)
+		}
 		l.sample, cells = append(l.sample, r), cells+len(r.cells)
 		if !r.comment {
 			rows++
@@ -156,7 +159,7 @@ func (l *layout) findFirstRow() {
 		return
 	}
 	l.first = slices.IndexFunc(l.sample, func(r record) bool {
-		return !r.comment && (len(r.cells) == l.width && numbers(r.cells) > 0 || mostlyNumbers(r.cells))
+		return !r.comment && (l.widthOf(r, 0) == l.width && numbers(r.cells) > 0 || mostlyNumbers(r.cells))
 	})
 	if r := l.sample[l.first]; countsFromZero(r.cells) {
 		l.header, l.names = l.first, r.cells
@@ -179,22 +182,26 @@ func (l *layout) findFirstRow() {
 }
 
 // commonWidth is the commonest number of cells among the sampled rows with numbers, from one on.
-// Text after a per cent sign is a remark, unless it makes up the number of names in the header.
 func (l *layout) commonWidth(from, names int) (width int) {
 	counts := map[int]int{}
 	for _, r := range l.sample[from:] {
 		if r.comment || !slices.ContainsFunc(r.cells, isNumber) {
 			continue
 		}
-		n := len(r.cells)
-		if l.separator == ' ' {
-			n = len(mendSpaced(slices.Clone(r.cells), names))
-		}
+		n := l.widthOf(r, names)
 		if counts[n]++; counts[n] > counts[width] || counts[n] == counts[width] && n > width {
 			width = n
 		}
 	}
 	return width
+}
+
+// widthOf counts a row's cells. Text after a per cent sign is a remark, unless it makes up the number of names in the header.
+func (l *layout) widthOf(r record, names int) int {
+	if l.separator != ' ' {
+		return len(r.cells)
+	}
+	return len(mendSpaced(slices.Clone(r.cells), names))
 }
 
 var wideGap = regexp.MustCompile(`\s*\t\s*|\s{2,}`)

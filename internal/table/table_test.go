@@ -95,6 +95,7 @@ var forms = []struct{ name, file, want string }{
 	{"pandas without names", "0,1,2\n10.5,-2,1234.5\n20,3.25,900\n", "0,1,2" + rows},
 	{"no header", "10.5 -2 1234.5\n20 3.25 900\n", ",," + rows},
 	{"no header, decimal commas", "10,5 -2 1234,5\n20 3,25 900\n", ",," + rows},
+	{"no header, run together", "1.5-2.5-3.5\n1.5 2.5 3.5\n", ",, / 1.5,-2.5,-3.5 / 1.5,2.5,3.5"},
 	{"no header, whole numbers", "10,20\n30,40\n", ", / 10,20 / 30,40"},
 	{"no header, prose above", "# az, fast and dist as picked\n10.5 -2 1234.5\n20 3.25 900\n", ",," + rows},
 	{"no header, first row short", "10.5 -2\n20 3.25 900\n1 2 3\n", ",, / line 1 only 2 of the 3 cells / 20,3.25,900 / 1,2,3"},

@@ -48,6 +48,7 @@ type splitting struct {
 
 type splittingSettings struct {
 	convention convention
+	settled    bool // the program that wrote the file is known, and with it every convention
 	// What the study would say had the file's column been the other of its pair: a back azimuth for
 	// an azimuth, an incidence for an inclination. Empty where the file leaves no doubt.
 	otherAzimuth, otherInclination string
@@ -119,6 +120,9 @@ func (t *splitting) Printed() []Column {
 // Rivals implements Ambiguous. It varies the convention together with the meaning of the ray's
 // steepness, since those two mistakes often come as a pair, and each of the rarer ones alone.
 func (t *splitting) Rivals() (rivals []Rival) {
+	if t.settled {
+		return nil
+	}
 	add := func(m *Measurements, c convention, fix string) {
 		rivals = append(rivals, Rival{Table: newSplitting(m, splittingSettings{convention: c}), Fix: fix})
 	}
@@ -141,6 +145,7 @@ func (t *splitting) Rivals() (rivals []Rival) {
 			add(m, c, "`convention: "+string(c)+"` and "+t.otherInclination)
 		}
 	}
+	common := len(rivals)
 	if t.otherAzimuth != "" { // which only a dipping set can show
 		add(t.withGeometry(0, mapped(azimuth, func(a float64) float64 { return a + 180 })), t.convention, t.otherAzimuth)
 	}
@@ -158,8 +163,15 @@ func (t *splitting) Rivals() (rivals []Rival) {
 			add(turned(func(f float64) float64 { return 90 - f }), geographic, "90 - fast in the file, where it seems to run anticlockwise from east")
 		}
 	}
+	for i := common; i < len(rivals); i++ {
+		rivals[i].Margin = rareMargin
+	}
 	return rivals
 }
+
+// rareMargin is the gain in ln L for each row that a rare mistake must add to the usual. Real stations
+// whose rock the model misses gain about as much from the slow direction, since the strike turns with it.
+const rareMargin = 0.2
 
 func (t *splitting) withGeometry(column int, values []float64) *Measurements {
 	m := *t.m

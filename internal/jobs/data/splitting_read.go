@@ -55,6 +55,7 @@ func readSplitting(s Source) (Table, error) {
 	if settings.convention, err = r.chooseConvention(m); err != nil {
 		return nil, err
 	}
+	settings.settled = r.format.name != "" && settings.convention == geographic && len(s.Config.Columns) == 0
 	r.keepStations(m)
 	return newSplitting(m, settings), nil
 }

@@ -165,9 +165,12 @@ func TestSplittingWarnsOfAnotherConventionOnlyWhenItIsRight(t *testing.T) {
 		{"slow", "", "fast + 90", func(r splitRay) []any { return []any{r.azimuth, r.inclination, r.fast + 90, r.dvs} }},
 		{"from east", "convention: geographic", "90 - fast", func(r splitRay) []any { return []any{r.azimuth, r.inclination, 90 - r.geographic, r.dvs} }},
 	} {
-		right := 0
+		right, noise := 0, 10.0
+		if c.name == "slow" {
+			noise = 2 // a strike turned by 90 degrees hides most of this mistake
+		}
 		for seed := range *splittingSurveys {
-			p, err := poseSplitting(writeRays(splitRays(uint64(seed), 40, 10), "azimuth,inclination,fast,dvs", c.cells), c.keys)
+			p, err := poseSplitting(writeRays(splitRays(uint64(seed), 40, noise), "azimuth,inclination,fast,dvs", c.cells), c.keys)
 			if err != nil {
 				t.Fatal(err)
 			}
