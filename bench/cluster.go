@@ -14,16 +14,12 @@ import (
 	"github.com/fissure/fissure/internal/workload"
 )
 
-// workers runs one study on clusters of one and of two workers, with each role in a process of its own.
+// workers runs one large study, once each, on clusters of one and of two workers, with each role in a process of its own.
 func workers(b *bench) {
-	folder := b.write(workload.Splitting(100, 8e7*b.scale))
+	folder := b.write(workload.Splitting(100, 2e8*b.scale))
 	var walls []float64
 	for count, label := range []string{"one worker", "two workers"} {
-		var share float64
-		r := b.quickest(func() (r run) {
-			r, share = b.onCluster(folder, count+1)
-			return r
-		})
+		r, share := b.onCluster(folder, count+1)
 		show(label, "%.2f s, %.2f CPU s; broker and coordinator, which also draws the report, used %.1f%%", r.wall, r.cpu, 100*share)
 		walls = append(walls, r.wall)
 	}

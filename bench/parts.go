@@ -42,7 +42,7 @@ func kernels(b *bench) {
 	for _, k := range []struct {
 		set    isa.Set
 		models float64
-	}{{isa.AVX2, 2e7}, {isa.Portable, 1.5e6}} {
+	}{{isa.AVX2, 1.5e7}, {isa.Portable, 1e6}} {
 		if slices.Contains(isa.Supported(), k.set) {
 			showRate(k.set.String()+", 100 rays", b.run(workload.Splitting(100, k.models*b.scale), isa.Variable+"="+k.set.String()), 100, yardstick)
 		}
@@ -50,7 +50,7 @@ func kernels(b *bench) {
 }
 
 func grids(b *bench) {
-	models := 6e8 * b.scale
+	models := 5e8 * b.scale
 	compare := func(kind string, r run) {
 		show(kind, "%.1f ns a model (%v)", r.nanoseconds(), r)
 		b.beside(kind, r)
@@ -63,7 +63,7 @@ func grids(b *bench) {
 // picks takes the difference of two grids, which leaves out reading the picks and drawing them.
 func picks(b *bench) {
 	for _, count := range []int{50, 50_000} {
-		small, large := b.run(workload.Reflectivity(count, 1e8*b.scale)), b.run(workload.Reflectivity(count, 5e8*b.scale))
+		small, large := b.run(workload.Reflectivity(count, 5e7*b.scale)), b.run(workload.Reflectivity(count, 4e8*b.scale))
 		show(fmt.Sprint(count, " picks"), "%.1f ns for each further model (%v; %v)", 1e9*(large.cpu-small.cpu)/(large.models-small.models), small, large)
 	}
 }

@@ -6,7 +6,9 @@ import (
 
 	"github.com/fissure/fissure/internal/bundle"
 	"github.com/fissure/fissure/internal/jobs"
+	"github.com/fissure/fissure/internal/jobs/plan"
 	"github.com/fissure/fissure/internal/lanes"
+	"github.com/fissure/fissure/internal/report"
 )
 
 func studies(models float64) map[string]*bundle.Bundle {
@@ -49,6 +51,24 @@ func BenchmarkEvaluate(b *testing.B) {
 			}
 			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*lanes.Width), "ns/model")
 		})
+	}
+}
+
+// BenchmarkMap runs a whole map on one goroutine, from its table to its files, for profiles.
+func BenchmarkMap(b *testing.B) {
+	study := Map(30_000, 1e6)
+	for b.Loop() {
+		job, err := jobs.Open(study)
+		if err != nil {
+			b.Fatal(err)
+		}
+		answer, err := plan.Run(context.Background(), job.Method)
+		if err != nil {
+			b.Fatal(err)
+		}
+		if _, err := report.Files(answer); err != nil {
+			b.Fatal(err)
+		}
 	}
 }
 
