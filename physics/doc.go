@@ -22,9 +22,10 @@
 //     fracture sets in a VTI background medium.
 //   - Eftekharifar and Sayers (2011), Seismic characterization of fractured reservoirs: inversion for
 //     fracture parameters illustrated using synthetic AVOA data.
-//   - Sava (2004), doctoral thesis on fracture characterization by statistical rock physics, Stanford.
+//   - Sava (2004), Quantitative data integration for fracture characterization using statistical rock physics.
 //   - Vasconcelos and Grechka, on the characterization of multiple fracture sets at Rulison Field.
-//   - Verdon, Kendall and Wüstefeld (2009), on imaging fractures and fabrics by shear-wave splitting.
+//   - Verdon, Kendall and Wüstefeld (2009), Imaging fractures and sedimentary fabrics using shear wave
+//     splitting measurements made on passive seismic data.
 package physics
 
 // The closed forms of this package are also translated to run on vectors of rocks. So they never

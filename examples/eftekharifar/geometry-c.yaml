@@ -21,5 +21,6 @@ data:
       azimuth: {from: 0, to: 85, step: 5}
       incidence: {from: 0, to: 20, step: 2}
     errors: {amplitude: 0.00316}
+    noise: stated
 method: linear
 realizations: 500

@@ -26,4 +26,5 @@ data:
       azimuth: {from: 0, to: 85, step: 5}
       incidence: {from: 0, to: 34, step: 2}
     errors: {amplitude: 0.00316}
+    noise: stated
 method: linear

@@ -14,6 +14,7 @@ import (
 
 	"github.com/fissure/fissure/internal/codec"
 	"github.com/fissure/fissure/internal/diag"
+	"github.com/fissure/fissure/internal/jobs/data"
 	"github.com/fissure/fissure/internal/jobs/laplace"
 	"github.com/fissure/fissure/internal/jobs/plan"
 	"github.com/fissure/fissure/internal/jobs/problem"
@@ -26,6 +27,8 @@ const (
 	defaultStarts, repeatedStarts = 64, 12
 	// mostEnds bounds the distinct ends of searches that are kept. The worst go first.
 	mostEnds = 256
+	// typicalSteps is the length of a descent, for estimates.
+	typicalSteps = 25
 )
 
 type method struct {
@@ -65,21 +68,29 @@ func New(p *problem.Problem, detail plan.Detail) (plan.Method, error) {
 			m.starts = repeatedStarts
 		}
 	}
-	// A step works on a few lanes only, and on the residuals of each row where they are not folded.
-	const steps, narrow, rowSeconds = 25, 30, 2e-7
-	seconds := narrow * p.Seconds()
-	for _, t := range p.Terms {
-		seconds += rowSeconds * float64(t.Size)
-	}
-	m.startSeconds = steps * float64(p.Free()+1) * seconds
+	m.startSeconds = typicalSteps * stepSeconds(p)
 	m.perTask = int64(min(max(plan.TaskSeconds/m.startSeconds, 1), float64(m.starts)))
 	return m, nil
+}
+
+// stepSeconds estimates one step of a descent. Its few lanes of traced arithmetic cost as much as
+// many in a full batch, and a table that is not traced is predicted row by row for each parameter.
+func stepSeconds(p *problem.Problem) float64 {
+	const narrow, rowSeconds = 40, 5e-7
+	traced, rowwise := p.Seconds(), 0.0
+	for _, t := range p.Tables {
+		if _, ok := t.(data.Rowwise); ok {
+			traced -= t.Seconds()
+			rowwise += max(t.Seconds(), rowSeconds*float64(t.Data().Rows()))
+		}
+	}
+	return narrow*traced + float64(p.Free()+1)*rowwise
 }
 
 func (m *method) searches() int64 { return (m.starts + m.perTask - 1) / m.perTask }
 
 func (m *method) Size() plan.Size {
-	return plan.Size{Models: m.starts * 25 * int64(m.p.Free()+1), Tasks: m.searches() + 1, Seconds: float64(m.starts+4) * m.startSeconds}
+	return plan.Size{Models: m.starts * typicalSteps * int64(m.p.Free()+1), Tasks: m.searches() + 1, Seconds: float64(m.starts+4)*m.startSeconds + 1e-3}
 }
 
 // An end is where one or more searches stopped.

@@ -167,7 +167,7 @@ func TestIntervalsHoldTheTruth(t *testing.T) {
 }
 
 func TestRestartsAndBrevityChangeNothing(t *testing.T) {
-	p := example(t, "bakulin/study", "method: fit", "method: fit\nstarts: 300")
+	p := example(t, "bakulin/study", "method: fit", "method: fit\nstarts: 1500")
 	if m, _ := fit.New(p, plan.Full); m.Size().Tasks < 3 {
 		t.Fatal("the starts are not spread over tasks")
 	}

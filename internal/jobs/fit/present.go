@@ -134,7 +134,7 @@ func (v *verdict) family(f family, models []laplace.Peak, s *result.Summary) (fi
 		if still != nil {
 			figures = append(figures, figure.Figure{
 				Name: "resolved", Title: "What the equivalent models share", Columns: min(len(still), 3), Panels: still[:min(len(still), mostPanels)],
-				Caption: "The resolved quantities along the same family, with bars of one standard error. Each axis is as wide as the spread of the quantity before the data.",
+				Caption: "The resolved quantities along the same family, with bars of one standard error. Each axis reaches one standard deviation of the prior to either side.",
 			})
 		}
 	}

@@ -226,7 +226,7 @@ func (v *verdict) explain(s *result.Summary) {
 		}
 		s.Answer = "The solution is not unique: a family of models fits the data about equally well. " + s.Answer
 		s.Warn("The data do not resolve %s: %s. %s The best model is only one of many, and the spread of the unresolved quantities reflects the ranges in the study. "+
-			"%s from other knowledge, such as cores or logs, or add another kind of data.", count, strings.Join(texts, "; and "), verdict, remedy)
+			"%s from other knowledge, such as cores or logs, or add better or other data.", count, strings.Join(texts, "; and "), verdict, remedy)
 	}
 
 	var rivals []string

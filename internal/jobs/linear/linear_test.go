@@ -198,6 +198,14 @@ func TestTwoAzimuthsAreSaidToBeTooFew(t *testing.T) {
 	}
 }
 
+func TestErrorsAsLargeAsTheTensorsAreNotCalledResolved(t *testing.T) {
+	for geometry, want := range map[string]string{"a": "resolves 8 of the 8", "d": "resolves 0 of the 8"} {
+		if s, _ := invert(t, example(t, geometry)); !strings.Contains(s.Answer, want) || len(s.Data) != 1 {
+			t.Errorf("%s: %q, with data %v", geometry, s.Answer, s.Data)
+		}
+	}
+}
+
 func TestARestartChangesNothing(t *testing.T) {
 	p := studytest.Problem(t, example(t, "b"))
 	whole, _ := studytest.Run(t, linear.New, p).Summary.JSON()

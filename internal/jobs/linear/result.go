@@ -57,7 +57,8 @@ func (r *reduction) Result() (*result.Result, error) {
 	var unresolved []string
 	for i, parameter := range p.Parameters {
 		q := laplace.Quantity{Name: parameter.Name, Low: math.Inf(-1), High: math.Inf(1)}
-		if min(section.Resolution[i][i], section.NoiseResolution[i][i]) < 0.5 {
+		// Under the damping that the noise implies, this is a resolution below a half.
+		if section.Covariance[i][i] > 0.499*p.Study.Expected*p.Study.Expected {
 			q.Flags, unresolved = []result.Flag{result.Unconstrained}, append(unresolved, q.Name)
 		}
 		mixture.Quantities, section.Parameters = append(mixture.Quantities, q), append(section.Parameters, q.Name)
@@ -81,7 +82,7 @@ func (r *reduction) Result() (*result.Result, error) {
 		sum.Warn("The survey sees only %d of the %d combinations of the tensors, and the others are set to zero. All need five azimuths and three angles of incidence.", s.rank, len(s.values))
 	}
 	if unresolved != nil {
-		sum.Warn("At this noise the survey does not resolve %s: the resolution is below a half for components of size %g. Wider azimuths, longer offsets or more fold would help.",
+		sum.Warn("At this noise the inversion does not resolve %s: the error is over 70%% of the expected size, %g. Wider azimuths, longer offsets or more fold would help.",
 			summary.List(unresolved, "or"), p.Study.Expected)
 	}
 	r.judgeFirstOrder(sum, s.estimate)
