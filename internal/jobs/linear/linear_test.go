@@ -182,8 +182,8 @@ func TestRealizationsHaveThePapersCorrelationsAndHonestIntervals(t *testing.T) {
 			e, _ := r.Summary.Parameters.Get("cracks." + name)
 			near(t, geometry+": coverage of "+name, e.Coverage, 0.9, 0.06)
 		}
-		if strike, _ := r.Summary.Parameters.Get("cracks.strike"); geometry == "a" && strike.Coverage < 0.84 {
-			t.Errorf("the interval of the strike held the truth in %g of the surveys", strike.Coverage)
+		if strike, _ := r.Summary.Parameters.Get("cracks.strike"); strike.Coverage < 0.84 {
+			t.Errorf("%s: the interval of the strike held the truth in %g of the surveys", geometry, strike.Coverage)
 		}
 	}
 }

@@ -83,13 +83,13 @@ func (m *method) addPrincipal(mixture *laplace.Mixture) principal {
 // Twice the strike is the direction of a Gaussian vector, whose linearised error is too small where the
 // vector is weak. Fieller's interval is exact: it holds the directions across which the vector is not
 // significant. The arguments are the roots of the errors of its length, over twice that length, and of the strike.
-// If the length itself is not significant, there is no bound.
+// If noise alone could give the vector its length, there is no bound.
 func strikeInterval(length, strike []float64, confidence float64) (turns [2]float64, bounded bool) {
-	z := 2 * stats.NormalQuantile((1+confidence)/2)
-	a := 1 - z*z*lsq.Dot(length, length)
-	if !(a > 0) {
+	if !(4*lsq.Dot(length, length)*stats.ChiSquareQuantile(confidence, 2) < 1) {
 		return [2]float64{-89.8, 89.8}, false
 	}
+	z := 2 * stats.NormalQuantile((1+confidence)/2)
+	a := 1 - z*z*lsq.Dot(length, length)
 	b, c := z*z*lsq.Dot(length, strike)*degree, z*z*lsq.Dot(strike, strike)*degree*degree
 	root := math.Sqrt(b*b + a*c)
 	return [2]float64{math.Atan((-b-root)/a) / 2 / degree, math.Atan((-b+root)/a) / 2 / degree}, true
