@@ -1,5 +1,6 @@
 # Fig. 2 with epsilon equal to delta: only then do flat rays lose delta
 version: 1
+seed: 2
 name: Verdon fig. 2, with epsilon tied to delta
 rock:
   host:

@@ -1,5 +1,6 @@
 # Steep rays cannot tell gamma from delta
 version: 1
+seed: 2
 name: Verdon fig. 3, rays within 30 degrees of vertical
 rock:
   host:

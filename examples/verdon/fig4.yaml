@@ -1,5 +1,6 @@
 # Oblique rays find gamma and delta, with a trade-off
 version: 1
+seed: 2
 name: Verdon fig. 4, oblique rays
 rock:
   host:

@@ -1,5 +1,6 @@
 # A narrow fan of flat rays through rock with no fractures
 version: 1
+seed: 2
 name: Verdon fig. 5, no fractures
 rock:
   host:

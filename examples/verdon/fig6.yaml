@@ -1,5 +1,6 @@
 # A narrow fan of flat rays about the normal to the fractures
 version: 1
+seed: 2
 name: Verdon fig. 6, rays near the fracture normal
 rock:
   host:

@@ -1,5 +1,6 @@
 # The same fan, with the fractures turned by 30 degrees
 version: 1
+seed: 2
 name: Verdon fig. 7, rays 30 degrees from the fracture normal
 rock:
   host:

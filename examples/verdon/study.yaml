@@ -1,6 +1,7 @@
 # The synthetic splitting tests of Verdon and others (2009), figs. 2 to 7
 # This file is fig. 2. Each of the others is named for its figure, and survey.yaml tests the intervals.
 version: 1
+seed: 2
 name: Verdon fig. 2, rays within 30 degrees of horizontal
 rock:
   host:

@@ -1,5 +1,6 @@
 # The survey of fig. 4, shot 50 times over: bias, spread and the coverage of the intervals
 version: 1
+seed: 2
 name: Survey test of oblique rays
 rock:
   host:

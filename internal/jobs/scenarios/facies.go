@@ -16,7 +16,7 @@ import (
 
 const (
 	// comparedDraws of each scenario measure a confusion to about 0.3 points.
-	comparedDraws = 40_000
+	comparedDraws = 20_000
 	// mostPaired attributes are tried in pairs; any more, only alone.
 	mostPaired = 12
 )

@@ -46,7 +46,7 @@ func (h histogram) smooth() []float64 {
 		own *= 1 - 0.5/float64(pass)
 		// The risk is flat about its least value and noisy there, so lean to the smoother side.
 		r := risk(next, own)
-		if r > least+math.Abs(least)*min(0.002, 5/n) {
+		if r > least+math.Abs(least)*min(0.01, 5/n) {
 			break
 		}
 		least, now, next = min(least, r), next, now
