@@ -40,7 +40,7 @@ func overlay(names []string, results []result.Result, wanted func(name string) b
 // densities draws one quantity. An angle is drawn about the mean that the first scenario gives it.
 func densities(name string, first result.Parameter, names []string, results []result.Result) figure.Panel {
 	period := stats.Period(first.Period)
-	panel := figure.Panel{X: figure.Axis{Label: figure.Label(name, first.Unit), Period: first.Period}, Y: figure.Axis{Label: "density", Bare: true}}
+	panel := figure.Panel{X: figure.Axis{Label: figure.Label(name, first.Unit), Period: first.Period}, Y: figure.Axis{Label: "probability density", Bare: true}}
 	for s := range results {
 		m := results[s].Marginal(name)
 		if m == nil {
