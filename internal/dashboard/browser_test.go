@@ -80,6 +80,15 @@ func TestLivePageFollowsAJobInABrowser(t *testing.T) {
 			}
 		}
 	}
+	// Chromium drops a request when any network interface of the machine changes.
+	visit := func(url string) {
+		t.Helper()
+		for err := chromedp.Do(tab, chromedp.Navigate(url)); err != nil; err = chromedp.Do(tab, chromedp.Navigate(url)) {
+			if !strings.Contains(err.Error(), "ERR_NETWORK_CHANGED") {
+				t.Fatal(err)
+			}
+		}
+	}
 	shows := func(section, text string) {
 		t.Helper()
 		await("document.getElementById(%q).textContent.includes(%q)", section, text)
@@ -108,9 +117,7 @@ func TestLivePageFollowsAJobInABrowser(t *testing.T) {
 	roles.Go(func() { c.Run(running) })
 	roles.Go(func() { server.Serve(running, withReport{c}) })
 
-	if err := chromedp.Do(tab, chromedp.Navigate(strings.Replace(server.URL, "://", "://anyone:s3cret@", 1))); err != nil {
-		t.Fatal(err)
-	}
+	visit(strings.Replace(server.URL, "://", "://anyone:s3cret@", 1))
 	shows("running", "No job is running")
 
 	// From here on the page is never loaded again.
@@ -135,14 +142,10 @@ func TestLivePageFollowsAJobInABrowser(t *testing.T) {
 	await("document.title === 'fissure cluster' && !document.querySelector('main script, main img, main b')")
 
 	report := must(chromedp.Run(tab, chromedp.Evaluate[string]("document.querySelector('#ended a').href")))(t)
-	if err := chromedp.Do(tab, chromedp.Navigate(report)); err != nil {
-		t.Fatal(err)
-	}
+	visit(report)
 	await("document.title === 'report.html' && document.body.textContent.includes('the answer')")
 
-	if err := chromedp.Do(tab, chromedp.Navigate(server.URL)); err != nil {
-		t.Fatal(err)
-	}
+	visit(server.URL)
 	await("document.getElementById('stale').hidden")
 	stop()
 	await("!document.getElementById('stale').hidden")
