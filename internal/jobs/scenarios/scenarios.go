@@ -105,6 +105,7 @@ type comparison struct {
 }
 
 func (c comparison) finish(results []result.Result) (*result.Result, error) {
+	results = slices.Clone(results) // the parts get names of their own
 	first := &results[0].Summary
 	r := &result.Result{Summary: result.Summary{Name: first.Name, Method: first.Method, Confidence: first.Confidence}}
 	section := make(Section, len(results))

@@ -172,7 +172,16 @@ func (r *reduction[T]) proceed(err error) error {
 		if err != nil {
 			return err
 		}
-		r.Kept, r.inner = append(r.Kept, kept), nil
+		// Storing turns -0 into 0 and empty lists into nil. Doing so at once makes a resumed job no different.
+		stored, err := codec.Encode(batch[T]{Kept: []T{kept}})
+		if err != nil {
+			return err
+		}
+		b, err := codec.Decode[batch[T]](stored)
+		if err != nil {
+			return err
+		}
+		r.Kept, r.inner = append(r.Kept, b.Kept...), nil
 	}
 	r.Done = true
 	return nil
