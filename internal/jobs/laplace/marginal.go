@@ -35,7 +35,13 @@ func (m *Mixture) line(i int) line {
 // closed reports whether the quantity goes right round a circle.
 func (l line) closed() bool { return l.Period > 0 && math.IsInf(l.High, 1) }
 
+// mean is that of the values. On a circle it is the direction of their resultant, which a
+// slight rival on the far side does not drag.
 func (l line) mean() (sum float64) {
+	if l.closed() && len(l.centres) > 1 {
+		sum, _ = stats.Moments(l.centres, l.weights, l.Period)
+		return sum
+	}
 	for k, w := range l.weights {
 		sum += w * l.Value(l.centres[k])
 	}
