@@ -101,6 +101,7 @@ func (o Options) server() (*server.Options, error) {
 		return s, nil
 	}
 	s.PingInterval = 20 * time.Second
+	s.MaxPending = 512 << 20 // thousands of workers may all send the coordinator a result at once
 	var err error
 	if s.Host, s.Port, err = wire.CheckListen(cmp.Or(o.Listen, DefaultListen), DefaultListen, o.Token != "" || o.CA != ""); err != nil {
 		return nil, err

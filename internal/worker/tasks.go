@@ -7,15 +7,12 @@ import (
 	"time"
 
 	"github.com/nats-io/nats.go"
-	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/fissure/fissure/internal/task"
 	"github.com/fissure/fissure/internal/wire"
 )
 
 const (
-	// pullFor is how long a pull waits in the broker, and so how long one that the broker forgot costs.
-	pullFor = 2 * time.Second
 	// retryAfter is the pause after a failure that is not the worker's own.
 	retryAfter = 200 * time.Millisecond
 	// suspectAfter is how often a task may vanish with its worker before it runs alone,
@@ -31,7 +28,7 @@ var errUnwanted = errors.New("the task is no longer wanted")
 type holding struct {
 	wire.Task
 	input   []byte
-	msg     jetstream.Msg
+	msg     *nats.Msg
 	since   time.Time
 	stalled bool // guarded by the worker's lock
 	ctx     context.Context
@@ -41,68 +38,9 @@ type holding struct {
 	unlock func()
 }
 
-// take keeps one pull open for each free slot, until the worker is to leave. Only while all slots are busy
-// does it pull ahead, so that it never waits for the network and yet takes nothing from a worker that is idle.
-func (w *worker) take() {
-	var queue jetstream.Consumer
-	for w.taking.Err() == nil {
-		w.mu.Lock()
-		busy := len(w.held) - min(w.stalled, 4*w.Slots+4) // the bound keeps a newcomer from hoarding a job
-		room := w.Slots - busy - w.pulling
-		if busy >= w.Slots {
-			room += wire.Ahead(w.Slots)
-		}
-		if w.beacon.Version != w.version {
-			room = 0
-		}
-		w.mu.Unlock()
-		if room <= 0 {
-			select {
-			case <-w.changed:
-			case <-w.taking.Done():
-			}
-			continue
-		}
-		if queue == nil { // the handle is only a name, and outlives any restart of the broker
-			ctx, cancel := context.WithTimeout(w.taking, pullFor)
-			found, err := w.js.Consumer(ctx, wire.Stream, wire.Consumer)
-			cancel()
-			if err != nil {
-				wire.Sleep(w.taking, retryAfter)
-				continue
-			}
-			queue = found
-		}
-		w.mu.Lock()
-		w.pulling++
-		w.mu.Unlock()
-		w.pulls.Go(func() { w.pull(queue) })
-	}
-}
-
-// pull asks for one task, and sees it through if one comes.
-func (w *worker) pull(queue jetstream.Consumer) {
-	ctx, cancel := context.WithTimeout(w.taking, pullFor)
-	msg, err := queue.Next(jetstream.FetchContext(ctx))
-	cancel()
-	var h *holding
-	if err == nil {
-		h = w.hold(msg)
-	} else if !errors.Is(err, nats.ErrTimeout) {
-		wire.Sleep(w.taking, retryAfter)
-	}
-	w.mu.Lock()
-	w.pulling--
-	w.mu.Unlock()
-	raise(w.changed)
-	if h != nil {
-		w.answer(h)
-	}
-}
-
 // hold takes a task on, or disposes of it and returns nil.
-func (w *worker) hold(msg jetstream.Msg) *holding {
-	t, input, err := wire.Decode[wire.Task](msg.Data())
+func (w *worker) hold(msg *nats.Msg) *holding {
+	t, input, err := wire.Decode[wire.Task](msg.Data)
 	if err != nil {
 		// If it was a real task, the coordinator finds it lost.
 		w.Log.Warn("task dropped", "error", err)

@@ -54,7 +54,8 @@ type worker struct {
 	held    map[wire.Key]*holding
 	stalled int // of the held tasks
 	pulling int
-	active  time.Time // when it last held a task
+	inboxes []*nats.Subscription // that no pull is using
+	active  time.Time            // when it last held a task
 }
 
 // Run waits for the broker and works until ctx ends or Options.Idle passes, and then returns nil.
@@ -193,7 +194,7 @@ func (w *worker) onBeacon(m *nats.Msg) {
 func (w *worker) heartbeat(leaving bool) {
 	h := wire.Heartbeat{Version: w.version, Worker: w.id, Name: w.Name, Kernel: w.engine.Kernel, Slots: w.Slots, Busy: len(w.slots),
 		Stalled: map[string]int{}, Leaving: leaving}
-	var long []jetstream.Msg
+	var long []*nats.Msg
 	w.mu.Lock()
 	for key, held := range w.held {
 		h.Holds = append(h.Holds, key)
