@@ -38,23 +38,25 @@ type Theory struct {
 // Result implements plan.Reduction.
 func (r *reduction) Result() (*result.Result, error) {
 	p, all := r.p, r.p.Groups()
-	a, size := groups.Locate(p, all), r.recordSize()
+	lost, reasons := groups.Lost(p, all)
+	a, size := groups.Locate(p, append(all, lost...)), r.recordSize()
 	column := func(at int) []float64 {
-		values := make([]float64, len(r.rows))
-		for i := range values {
+		values := slices.Repeat([]float64{math.NaN()}, len(all)+len(lost))
+		for i := range all {
 			values[i] = r.Records[i*size+at]
 		}
 		return values
 	}
 	var counts [len(statuses)]int
 	remark := result.Column{Name: "remark"}
-	for _, code := range column(0) {
+	for _, code := range column(0)[:len(all)] {
 		if !(code >= 0 && int(code) < len(statuses)) {
 			return nil, fmt.Errorf("a location has the unknown status %g", code)
 		}
 		counts[int(code)]++
 		a.Status, remark.Text = append(a.Status, statuses[int(code)]), append(remark.Text, remarks[int(code)])
 	}
+	a.Status, remark.Text = append(a.Status, reasons...), append(remark.Text, make([]string, len(lost))...)
 	if counts[sparse]+counts[conflicted] > 0 {
 		a.Remarks = append(a.Remarks, remark)
 	}
