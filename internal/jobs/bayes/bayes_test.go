@@ -127,15 +127,18 @@ type integral struct{ mean, std, dense, soft, vs, vsStd float64 }
 func integrate(points []point, l location, errors attributes, correlation float64) (r integral) {
 	var total float64
 	k := rate(l.priorMean)
-	for _, p := range points {
-		var z attributes
-		for i, e := range errors {
-			if e > 0 {
-				z[i] = (l.attributes[i] - p.attributes[i]) / (l.scale * e)
-			}
+	var over attributes
+	for i, e := range errors {
+		if e > 0 {
+			over[i] = 1 / (l.scale * e)
 		}
-		q := (z[0]*z[0]-2*correlation*z[0]*z[1]+z[1]*z[1])/(1-correlation*correlation) + z[2]*z[2]
-		if q > 80 {
+	}
+	factor := 1 / (1 - correlation*correlation)
+	for i := range points {
+		p := &points[i]
+		x, y, z := (l.attributes[0]-p.attributes[0])*over[0], (l.attributes[1]-p.attributes[1])*over[1], (l.attributes[2]-p.attributes[2])*over[2]
+		q := (x*x-2*correlation*x*y+y*y)*factor + z*z
+		if q > 60 {
 			continue
 		}
 		w := p.weight * math.Exp(-q/2-k*p.density)
@@ -170,7 +173,7 @@ const attributesTable = "data: [{kind: attributes, file: a.csv}]\n"
 func TestPosteriorsMatchDirectIntegration(t *testing.T) {
 	points, locations, samples := quadrature(100, 36), 25, "samples: 2e5\n"
 	if *long {
-		points, locations, samples = quadrature(300, 110), 100, ""
+		points, locations, samples = quadrature(200, 100), 100, ""
 	}
 	for _, c := range []struct {
 		name                 string

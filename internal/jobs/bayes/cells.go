@@ -19,7 +19,7 @@ func (l layout) size() int       { return l.extra(l.extras) }
 // moments are the sums for one cell, taken about its first sample so that no digits are lost.
 type moments struct {
 	layout
-	count        float64
+	weight       float64
 	origin, sums []float64
 }
 
@@ -27,28 +27,30 @@ func newMoments(l layout) *moments {
 	return &moments{layout: l, origin: make([]float64, l.dimensions+l.extras), sums: make([]float64, l.size())}
 }
 
-func (m *moments) add(attributes, extras []float64) {
-	if m.count == 0 {
+func (m *moments) add(weight float64, attributes, extras []float64) {
+	if m.weight == 0 {
 		copy(m.origin[copy(m.origin, attributes):], extras)
 	}
-	m.count++
+	m.weight += weight
 	var d [maxAttributes]float64
 	next := m.covariance()
 	for a, v := range attributes {
 		d[a] = v - m.origin[a]
-		m.sums[1+a] += d[a]
+		weighted := weight * d[a]
+		m.sums[1+a] += weighted
 		for _, other := range d[:a+1] {
-			m.sums[next] += d[a] * other
+			m.sums[next] += weighted * other
 			next++
 		}
 	}
 	for j, v := range extras {
 		v -= m.origin[m.dimensions+j]
-		m.sums[next] += v
-		m.sums[next+1] += v * v
+		weighted := weight * v
+		m.sums[next] += weighted
+		m.sums[next+1] += weighted * v
 		next += 2
 		for _, other := range d[:len(attributes)] {
-			m.sums[next] += v * other
+			m.sums[next] += weighted * other
 			next++
 		}
 	}
@@ -58,9 +60,9 @@ func (m *moments) add(attributes, extras []float64) {
 func (m *moments) cell(samples float64) []float64 {
 	c := make([]float64, len(m.sums))
 	for i, sum := range m.sums {
-		c[i] = sum / m.count
+		c[i] = sum / m.weight
 	}
-	c[0] = m.count / samples
+	c[0] = m.weight / samples
 	mean := c[1 : 1+m.dimensions]
 	for j := range m.extras {
 		e := c[m.extra(j):]
@@ -83,8 +85,8 @@ func (m *moments) cell(samples float64) []float64 {
 
 const (
 	// fine is the variance, in units of the errors', at which a cell is as good as its samples.
-	// The errors blur a row of such cells into a density with a ripple of 1%.
-	fine = 0.45
+	// What limits it is the tail of a Gaussian cell at an edge of the theory, which is heavier than that of its samples.
+	fine = 0.3
 	// planning is the number of samples from which the cuts are chosen, and fewest those in a cell worth cutting.
 	planning, fewest = 32768, 8
 	// mostCells is the limit for a node, for each attribute.
@@ -97,7 +99,7 @@ type compressor struct {
 	layout
 	derived int // the extras after these are conditions
 
-	held []float64 // the first samples, until the cuts are made
+	held []float64 // the first samples, each followed by its weight, until the cuts are made
 	// Samples that differ in a condition never share a cell, so each pattern of truths has its own tree.
 	roots  []*part
 	leaves []*part
@@ -114,12 +116,12 @@ type part struct {
 	sums     *moments
 }
 
-func (c *compressor) add(attributes, extras []float64) {
+func (c *compressor) add(weight float64, attributes, extras []float64) {
 	if c.roots != nil {
-		c.file(attributes, extras)
+		c.file(weight, attributes, extras)
 		return
 	}
-	if c.held = append(append(c.held, attributes...), extras...); len(c.held) == planning*(c.dimensions+c.extras) {
+	if c.held = append(append(append(c.held, attributes...), extras...), weight); len(c.held) == planning*(c.dimensions+c.extras+1) {
 		c.cut()
 	}
 }
@@ -147,7 +149,7 @@ func (p *part) side(attributes []float64) *part {
 	return p.above
 }
 
-func (c *compressor) file(attributes, extras []float64) {
+func (c *compressor) file(weight float64, attributes, extras []float64) {
 	p := c.root(extras)
 	for p.below != nil {
 		p = p.side(attributes)
@@ -155,7 +157,7 @@ func (c *compressor) file(attributes, extras []float64) {
 	if p.sums == nil {
 		p.sums = newMoments(c.layout)
 	}
-	p.sums.add(attributes, extras)
+	p.sums.add(weight, attributes, extras)
 }
 
 // measure finds the plane through the mean of a part's samples, across their longest axis.
@@ -165,7 +167,7 @@ func (p *part) measure(k int) {
 	}
 	m := newMoments(layout{dimensions: k})
 	for _, sample := range p.samples {
-		m.add(sample[:k], nil)
+		m.add(1, sample[:k], nil)
 	}
 	cell := m.cell(1)
 	var (
@@ -183,9 +185,9 @@ func (p *part) measure(k int) {
 
 func (c *compressor) cut() {
 	c.roots = make([]*part, 1<<(c.extras-c.derived))
-	k := c.dimensions
-	for sample := range slices.Chunk(c.held, k+c.extras) {
-		p := c.root(sample[k:])
+	k, end := c.dimensions, c.dimensions+c.extras
+	for sample := range slices.Chunk(c.held, end+1) {
+		p := c.root(sample[k:end])
 		p.samples = append(p.samples, sample)
 	}
 	for _, p := range c.leaves {
@@ -216,8 +218,8 @@ func (c *compressor) cut() {
 		c.leaves[at] = p.below
 		c.leaves = append(c.leaves, p.above)
 	}
-	for sample := range slices.Chunk(c.held, k+c.extras) {
-		c.file(sample[:k], sample[k:])
+	for sample := range slices.Chunk(c.held, end+1) {
+		c.file(sample[end], sample[:k], sample[k:end])
 	}
 }
 

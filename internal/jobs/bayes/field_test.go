@@ -70,8 +70,13 @@ func TestFieldExample(t *testing.T) {
 	}
 	sharp, stored, noisy := mapOf("study.yaml", fresh), mapOf("study.yaml", example("attributes.csv")), mapOf("noisy.yaml", fresh)
 	// The true density runs from 0.025 to 0.115, and the prior misses it by 0.017.
-	if a, b := distance(sharp, ""), distance(stored, ""); !(a < 0.005 && b < 0.005) {
-		t.Errorf("the map misses the true field by %.4f from the traces, and by %.4f from the stored attributes", a, b)
+	if d := distance(sharp, ""); !(d < 0.005) {
+		t.Errorf("the map misses the true field by %.4f", d)
+	}
+	for i, mean := range column(t, sharp, "cracks.density.mean") {
+		if d := mean - column(t, stored, "cracks.density.mean")[i]; !(math.Abs(d) < 1e-4) {
+			t.Fatalf("the stored attributes.csv is not what the traces give, and moves a mean by %g; make it again as study.yaml says", d)
+		}
 	}
 	if a, b := distance(sharp, "cracks.density.prior"), distance(noisy, "cracks.density.prior"); !(b < 0.95*a) {
 		t.Errorf("the map lies %.4f from the prior, and %.4f with ten times the error", a, b)

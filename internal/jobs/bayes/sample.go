@@ -43,6 +43,9 @@ type sampler struct {
 	// The other parameters follow a Kronecker sequence, which covers their priors more evenly than random
 	// numbers do. Every node uses the same one, so that its errors largely cancel between nodes.
 	starts, steps []uint64
+	// Priors with tails are sampled more densely there, and weighted to make up for it,
+	// since a location with unusual data rests on the tails alone.
+	tailed []bool
 }
 
 // A condition is one of the study's probabilities.
@@ -53,6 +56,9 @@ type condition struct {
 
 // maxMixed bounds the conditions that depend on other parameters, since each may double the cells.
 const maxMixed = 8
+
+// maxTailed bounds the priors whose tails are favoured, since each costs a sixth of the effective samples.
+const maxTailed = 8
 
 func newSampler(p *problem.Problem, table *data.Quantities, target int, d *survey) (*sampler, error) {
 	s := &sampler{problem: p, mapped: target, data: d, derived: len(p.Study.Derive)}
@@ -102,6 +108,14 @@ func newSampler(p *problem.Problem, table *data.Quantities, target int, d *surve
 		if big.NewInt(prime).ProbablyPrime(0) {
 			_, fraction := math.Modf(math.Sqrt(float64(prime)))
 			s.starts, s.steps = append(s.starts, source.Uint64()), append(s.steps, uint64(fraction*(1<<53))<<11)
+		}
+	}
+	tails := 0
+	for i, parameter := range p.Parameters {
+		low, high := parameter.Prior.Bounds()
+		s.tailed = append(s.tailed, i != target && tails < maxTailed && (low < parameter.Low || high > parameter.High))
+		if s.tailed[i] {
+			tails++
 		}
 	}
 	s.nodes = s.space(s.countNodes())
@@ -156,20 +170,27 @@ func (s *sampler) spans(program *lanes.Program) (spans [][2]float64) {
 
 // draw visits the physical rocks among the first count samples at one value of the mapped parameter.
 // Each comes as the outputs of the program after the first.
-func (s *sampler) draw(ctx context.Context, value float64, count int64, visit func(sample []float64)) error {
+func (s *sampler) draw(ctx context.Context, value float64, count int64, visit func(weight float64, sample []float64)) error {
 	p := s.problem
 	in, out := lanes.NewColumns(p.Rock.Inputs()), lanes.NewColumns(1+s.data.dimensions+s.extras)
 	machine, sample := s.program.NewMachine(), make([]float64, len(out)-1)
+	weights := lanes.NewColumn(lanes.Width)
 	lanes.Fill(in[s.mapped], value)
 	for first := int64(0); first < count; first += lanes.Width {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
 		n := int(min(lanes.Width, count-first))
+		lanes.Fill(weights, 1)
 		for i, parameter := range p.Parameters {
 			u := s.starts[i] + uint64(first)*s.steps[i]
 			for lane := 0; lane < n && i != s.mapped; lane++ {
-				in[i][lane] = parameter.Prior.Quantile((float64(int64(u>>12)) + 0.5) / (1 << 52))
+				share := (float64(int64(u>>40)) + 0.5) / (1 << 24) // coarse enough that its square stays clear of 1
+				if s.tailed[i] {
+					weights[lane] *= 6 * share * (1 - share)
+					share = share * share * (3 - 2*share)
+				}
+				in[i][lane] = parameter.Prior.Quantile(share)
 				u += s.steps[i]
 			}
 		}
@@ -180,7 +201,7 @@ func (s *sampler) draw(ctx context.Context, value float64, count int64, visit fu
 				for i := range sample {
 					sample[i] = out[1+i][lane]
 				}
-				visit(sample)
+				visit(weights[lane], sample)
 			}
 		}
 	}
@@ -199,8 +220,8 @@ func (s *sampler) countNodes() int {
 	)
 	for _, value := range s.space(pilots) {
 		m := newMoments(layout{dimensions: k})
-		_ = s.draw(context.Background(), value, 2*lanes.Width, func(sample []float64) { m.add(sample[:k], nil) }) // it cannot be cancelled
-		if m.count == 0 {
+		_ = s.draw(context.Background(), value, 2*lanes.Width, func(weight float64, sample []float64) { m.add(weight, sample[:k], nil) }) // it cannot be cancelled
+		if m.weight == 0 {
 			last = nil
 			continue
 		}
@@ -231,11 +252,11 @@ func (s *sampler) sample(ctx context.Context, index int) (node, error) {
 	for _, f := range s.data.factors {
 		compressors = append(compressors, &compressor{layout: s.layout(f), derived: s.derived})
 	}
-	err := s.draw(ctx, s.nodes[index], s.perNode, func(sample []float64) {
+	err := s.draw(ctx, s.nodes[index], s.perNode, func(weight float64, sample []float64) {
 		n.Valid++
 		attributes, extras := sample, sample[s.data.dimensions:]
 		for _, c := range compressors {
-			c.add(attributes[:c.dimensions], extras)
+			c.add(weight, attributes[:c.dimensions], extras)
 			attributes = attributes[c.dimensions:]
 		}
 	})
