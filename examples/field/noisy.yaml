@@ -1,5 +1,5 @@
-# The field example with ten times the error of the data: the map moves toward the prior,
-# as in figs. 5.20 and 5.27 of Sava (2004).
+# The field example from the azimuthal attribute alone, with ten times its error: the map moves
+# toward the prior, as in fig. 5.20 of Sava (2004). Without the line errors, it follows the data.
 version: 1
 name: Synthetic field, crack density from poor data
 rock:
@@ -18,7 +18,8 @@ rock:
 data:
   - kind: attributes
     file: attributes.csv
-    errors: {near: 0.006, far: 0.003, azimuthal: 0.009}
+    columns: {near: none, far: none}
+    errors: {azimuthal: 0.009}
 stacks: {near: [0, 15], far: [30, 40]}
 method: sample
 per: [x, y]

@@ -193,26 +193,32 @@ func TestPosteriorsMatchDirectIntegration(t *testing.T) {
 		if c.longOnly && !*long {
 			continue
 		}
-		all, entry := synthesise(locations, c.errors, c.correlation, c.variety), attributesTable
-		if c.correlation != 0 {
-			entry = fmt.Sprintf("data: [{kind: attributes, file: a.csv, correlation: %g}]\n", c.correlation)
-		}
-		r := run(t, study+samples+entry+"prior: {cracks.density: expected}", "a.csv", csv(all, c.errors))
-		var worst integral
-		for i, l := range all {
-			want := integrate(points, l, c.errors, c.correlation)
-			worst.mean = max(worst.mean, math.Abs(column(t, r, "cracks.density.mean")[i]-want.mean))
-			worst.std = max(worst.std, math.Abs(column(t, r, "cracks.density.std")[i]-want.std))
-			worst.dense = max(worst.dense, math.Abs(column(t, r, "dense")[i]-want.dense))
-		}
-		var theory Theory
-		if err := r.Summary.Section("theory", &theory); err != nil {
-			t.Fatal(err)
-		}
-		t.Logf("%-18s %3d nodes, %5d cells; worst error in mean %.5f, std %.5f, probability %.4f", c.name, theory.Nodes, theory.Cells, worst.mean, worst.std, worst.dense)
-		if !(worst.mean < 0.0005 && worst.std < 0.0005 && worst.dense < 0.03) {
-			t.Errorf("%s is too far from direct integration", c.name)
-		}
+		t.Run(c.name, func(t *testing.T) {
+			all, entry := synthesise(locations, c.errors, c.correlation, c.variety), attributesTable
+			if c.correlation != 0 {
+				entry = fmt.Sprintf("data: [{kind: attributes, file: a.csv, correlation: %g}]\n", c.correlation)
+			}
+			samples := samples
+			if c.name == "sharp stacks" { // errors of a thirtieth of the theory's spread leave few samples near a location
+				samples = "samples: 8e6\n"
+			}
+			r := run(t, study+samples+entry+"prior: {cracks.density: expected}", "a.csv", csv(all, c.errors))
+			var worst integral
+			for i, l := range all {
+				want := integrate(points, l, c.errors, c.correlation)
+				worst.mean = max(worst.mean, math.Abs(column(t, r, "cracks.density.mean")[i]-want.mean))
+				worst.std = max(worst.std, math.Abs(column(t, r, "cracks.density.std")[i]-want.std))
+				worst.dense = max(worst.dense, math.Abs(column(t, r, "dense")[i]-want.dense))
+			}
+			var theory Theory
+			if err := r.Summary.Section("theory", &theory); err != nil {
+				t.Fatal(err)
+			}
+			t.Logf("%-18s %3d nodes, %5d cells; worst error in mean %.5f, std %.5f, probability %.4f", c.name, theory.Nodes, theory.Cells, worst.mean, worst.std, worst.dense)
+			if !(worst.mean < 0.0005 && worst.std < 0.0005 && worst.dense < 0.03) {
+				t.Errorf("%s is too far from direct integration", c.name)
+			}
+		})
 	}
 }
 

@@ -1,7 +1,6 @@
 package bayes
 
 import (
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -90,7 +89,7 @@ const (
 	// planning is the number of samples from which the cuts are chosen, and fewest those in a cell worth cutting.
 	planning, fewest = 32768, 8
 	// mostCells is the limit for a node, for each attribute.
-	mostCells = 256
+	mostCells = 1024
 )
 
 // A compressor turns a stream of samples into cells, in bounded memory. It cuts the first samples in two
@@ -183,6 +182,20 @@ func (p *part) measure(k int) {
 	}
 }
 
+func (p *part) split(k int) {
+	p.below, p.above = &part{}, &part{}
+	split := 0
+	for i, sample := range p.samples {
+		if p.side(sample) == p.below {
+			p.samples[i], p.samples[split] = p.samples[split], sample
+			split++
+		}
+	}
+	p.below.samples, p.above.samples = p.samples[:split], p.samples[split:]
+	p.below.measure(k)
+	p.above.measure(k)
+}
+
 func (c *compressor) cut() {
 	c.roots = make([]*part, 1<<(c.extras-c.derived))
 	k, end := c.dimensions, c.dimensions+c.extras
@@ -193,30 +206,22 @@ func (c *compressor) cut() {
 	for _, p := range c.leaves {
 		p.measure(k)
 	}
+	// Each pass cuts the parts that are nearly as wide as the widest, so that the limit leaves them even.
 	for limit := mostCells * k * len(c.leaves); len(c.leaves) < limit; {
-		at := 0
-		for i, p := range c.leaves {
-			if p.variance > c.leaves[at].variance {
-				at = i
-			}
+		var top float64
+		for _, p := range c.leaves {
+			top = max(top, p.variance)
 		}
-		p := c.leaves[at]
-		if p.variance <= fine {
+		if top <= fine {
 			break
 		}
-		p.below, p.above = &part{}, &part{}
-		split := 0
-		for i, sample := range p.samples {
-			if p.side(sample) == p.below {
-				p.samples[i], p.samples[split] = p.samples[split], sample
-				split++
+		for at, p := range c.leaves {
+			if p.variance > max(fine, 0.7*top) && len(c.leaves) < limit {
+				p.split(k)
+				c.leaves[at] = p.below
+				c.leaves = append(c.leaves, p.above)
 			}
 		}
-		p.below.samples, p.above.samples = p.samples[:split], p.samples[split:]
-		p.below.measure(k)
-		p.above.measure(k)
-		c.leaves[at] = p.below
-		c.leaves = append(c.leaves, p.above)
 	}
 	for sample := range slices.Chunk(c.held, end+1) {
 		c.file(sample[end], sample[:k], sample[k:end])
@@ -228,10 +233,19 @@ func (c *compressor) cells(samples float64) (cells [][]float64) {
 	if c.roots == nil {
 		c.cut()
 	}
-	for _, p := range c.leaves {
-		if p.sums != nil {
+	var collect func(*part) // in the order of the tree, so that cells that follow one another lie together
+	collect = func(p *part) {
+		switch {
+		case p == nil:
+		case p.below != nil:
+			collect(p.below)
+			collect(p.above)
+		case p.sums != nil:
 			cells = append(cells, p.sums.cell(samples))
 		}
+	}
+	for _, root := range c.roots {
+		collect(root)
 	}
 	c.overlap(cells)
 	return cells
@@ -253,17 +267,14 @@ func (c *compressor) overlap(cells [][]float64) {
 	between, whole, added := mat.NewDense(k, k, nil), mat.NewDense(k, k, nil), mat.NewDense(k, k, nil)
 	growth := make([]float64, len(cells))
 	for i, cell := range cells {
-		var eigen mat.EigenSym
-		own := unpack(k, cell[at:])
-		if widest(k, cell[at:]) > fine && eigen.Factorize(own, false) {
-			growth[i] = max(0, 1.4-1/math.Max(eigen.RawValues()[k-1], fine))
-		}
+		growth[i] = max(0, 1.4-1/widest(k, cell[at:]))
 		for a := range k {
 			for b := range k {
+				own := cell[at+pairs(max(a, b))+min(a, b)]
 				spread := cell[0] / total * (cell[1+a] - mean.AtVec(a)) * (cell[1+b] - mean.AtVec(b))
 				between.Set(a, b, between.At(a, b)+spread)
-				whole.Set(a, b, whole.At(a, b)+spread+cell[0]/total*own.At(a, b))
-				added.Set(a, b, added.At(a, b)+cell[0]/total*growth[i]*own.At(a, b))
+				whole.Set(a, b, whole.At(a, b)+spread+cell[0]/total*own)
+				added.Set(a, b, added.At(a, b)+cell[0]/total*growth[i]*own)
 			}
 		}
 	}
@@ -273,19 +284,23 @@ func (c *compressor) overlap(cells [][]float64) {
 	for a := range k {
 		whole.Set(a, a, whole.At(a, a)+1)
 	}
-	var inverse, tiled, shrink, extra mat.Dense
+	var inverse, tiled, shrink, half, extra mat.Dense
 	_ = inverse.Inverse(whole) // an error only reports the condition number
 	tiled.Mul(between, &inverse)
 	shrink.Product(&tiled, added, &inverse)
 	var offset, pull mat.VecDense
 	for i, cell := range cells {
-		centre, own := mat.NewVecDense(k, cell[1:at]), unpack(k, cell[at:])
+		centre := mat.NewVecDense(k, cell[1:at])
 		offset.SubVec(centre, mean)
 		pull.MulVec(&shrink, &offset)
 		centre.AddScaledVec(centre, -0.5, &pull)
-		extra.Product(&tiled, own, tiled.T())
-		extra.Scale(growth[i], &extra)
-		extra.Add(&extra, own)
-		pack(&extra, cell[at:])
+		if growth[i] > 0 {
+			own := unpack(k, cell[at:])
+			half.Mul(&tiled, own)
+			extra.Mul(&half, tiled.T())
+			extra.Scale(growth[i], &extra)
+			extra.Add(&extra, own)
+			pack(&extra, cell[at:])
+		}
 	}
 }

@@ -54,7 +54,7 @@ func TestFieldExample(t *testing.T) {
 		truth[[2]float64{cells[0], cells[1]}] = cells[2]
 	}
 	mapOf := func(study, attributes string) *result.Result {
-		return run(t, example(study)+"samples: 1e5\n", "attributes.csv", attributes, "fault.csv", example("fault.csv"))
+		return run(t, study+"samples: 5e4\n", "attributes.csv", attributes, "fault.csv", example("fault.csv"))
 	}
 	// distance is the rms difference of a map's mean from the truth, or from another of its columns.
 	distance := func(r *result.Result, other string) float64 {
@@ -68,7 +68,8 @@ func TestFieldExample(t *testing.T) {
 		}
 		return math.Sqrt(sum / float64(len(truth)))
 	}
-	sharp, stored, noisy := mapOf("study.yaml", fresh), mapOf("study.yaml", example("attributes.csv")), mapOf("noisy.yaml", fresh)
+	sharp, stored := mapOf(example("study.yaml"), fresh), mapOf(example("study.yaml"), example("attributes.csv"))
+	noisy, quiet := mapOf(example("noisy.yaml"), fresh), mapOf(strings.Replace(example("noisy.yaml"), "errors: {", "# {", 1), fresh)
 	// The true density runs from 0.025 to 0.115, and the prior misses it by 0.017.
 	if d := distance(sharp, ""); !(d < 0.005) {
 		t.Errorf("the map misses the true field by %.4f", d)
@@ -78,7 +79,7 @@ func TestFieldExample(t *testing.T) {
 			t.Fatalf("the stored attributes.csv is not what the traces give, and moves a mean by %g; make it again as study.yaml says", d)
 		}
 	}
-	if a, b := distance(sharp, "cracks.density.prior"), distance(noisy, "cracks.density.prior"); !(b < 0.95*a) {
+	if a, b := distance(quiet, "cracks.density.prior"), distance(noisy, "cracks.density.prior"); !(b < a/2) {
 		t.Errorf("the map lies %.4f from the prior, and %.4f with ten times the error", a, b)
 	}
 	wrong := 0

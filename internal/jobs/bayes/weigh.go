@@ -19,20 +19,64 @@ type mixture struct {
 	columns [][]float64 // by the layout, and then by cell
 	ends    []int       // by node: one past its last cell
 	width   []float64   // by cell: a bound on its variance in any direction
+	blocks  []block
 	program *lanes.Program
 }
 
+// A block is a run of neighbouring cells at one node, which a search can pass over at once.
+type block struct {
+	box
+	node, first, end int
+	width            float64 // the greatest of its cells
+}
+
+const blockCells = 32
+
+// A box bounds points of whitened attributes.
+type box struct {
+	filled    bool
+	low, high [maxAttributes]float64
+}
+
+func (b *box) include(point []float64) {
+	for a, v := range point {
+		if !b.filled || v < b.low[a] {
+			b.low[a] = v
+		}
+		if !b.filled || v > b.high[a] {
+			b.high[a] = v
+		}
+	}
+	b.filled = true
+}
+
+// apart is the distance between two intervals, given how far each starts past the end of the other.
+func apart(x, y float64) float64 { return (x + math.Abs(x) + y + math.Abs(y)) / 2 }
+
 func (s *sampler) newMixture(f int, nodes []node) *mixture {
 	m := &mixture{factor: s.data.factors[f], layout: s.layout(s.data.factors[f]), derived: s.derived}
-	m.columns = make([][]float64, m.size())
+	cells := 0
 	for _, n := range nodes {
-		for cell := range slices.Chunk(n.Cells[f], m.size()) {
-			for i, v := range cell {
-				m.columns[i] = append(m.columns[i], v)
+		cells += len(n.Cells[f]) / m.size()
+	}
+	m.columns, m.width = table(m.size(), cells), make([]float64, cells)
+	next := 0
+	for i, n := range nodes {
+		for run := range slices.Chunk(n.Cells[f], blockCells*m.size()) {
+			b := block{node: i, first: next}
+			for cell := range slices.Chunk(run, m.size()) {
+				for j, v := range cell {
+					m.columns[j][next] = v
+				}
+				m.width[next] = widest(m.dimensions, cell[m.covariance():])
+				b.include(cell[1:m.covariance()])
+				b.width = max(b.width, m.width[next])
+				next++
 			}
-			m.width = append(m.width, widest(m.dimensions, cell[m.covariance():]))
+			b.end = next
+			m.blocks = append(m.blocks, b)
 		}
-		m.ends = append(m.ends, len(m.width))
+		m.ends = append(m.ends, next)
 	}
 	m.compile()
 	return m
@@ -165,38 +209,39 @@ func (m *mixture) newWeigher() *weigher {
 // focus keeps the cells that any of these observations can reach.
 func (w *weigher) focus(observations [][]float64) {
 	k := w.dimensions
-	var low, high [maxAttributes]float64
-	var variance float64
-	for i, o := range observations {
+	var (
+		data     box
+		variance float64
+	)
+	for _, o := range observations {
+		data.include(o[:k])
 		variance = max(variance, widest(k, o[k:]))
-		for a, v := range o[:k] {
-			if i == 0 {
-				low[a], high[a] = v, v
+	}
+	clear(w.nearEnds)
+	kept := 0
+	for i := range w.blocks {
+		b, gap := &w.blocks[i], 0.0
+		for a := range k {
+			d := apart(b.low[a]-data.high[a], data.low[a]-b.high[a])
+			gap += d * d
+		}
+		for cell := b.first; cell < b.end && gap <= reach*reach*(b.width+variance); cell++ {
+			var gap float64
+			for a, means := range w.columns[1 : 1+k] {
+				d := apart(means[cell]-data.high[a], data.low[a]-means[cell])
+				gap += d * d
 			}
-			low[a], high[a] = min(low[a], v), max(high[a], v)
-		}
-	}
-	gaps := w.results[0]
-	clear(gaps)
-	for a := range k {
-		centre, half := (low[a]+high[a])/2, (high[a]-low[a])/2
-		for cell, mean := range w.columns[1+a] {
-			gap := math.Abs(mean-centre) - half
-			gap += math.Abs(gap) // twice the gap, or 0 inside the box
-			gaps[cell] += gap * gap
-		}
-	}
-	cell, kept := 0, 0
-	for node, end := range w.ends {
-		for ; cell < end; cell++ {
-			if gaps[cell] <= 4*reach*reach*(w.width[cell]+variance) {
-				for i, column := range w.columns {
-					w.near[i][kept] = column[cell]
+			if gap <= reach*reach*(w.width[cell]+variance) {
+				for j, column := range w.columns {
+					w.near[j][kept] = column[cell]
 				}
 				kept++
 			}
 		}
-		w.nearEnds[node] = kept
+		w.nearEnds[b.node] = kept
+	}
+	for node := 1; node < len(w.nearEnds); node++ { // a node may have no cells
+		w.nearEnds[node] = max(w.nearEnds[node], w.nearEnds[node-1])
 	}
 }
 
