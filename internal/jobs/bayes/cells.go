@@ -86,6 +86,8 @@ const (
 	// fine is the variance, in units of the errors', at which a cell is as good as its samples.
 	// What limits it is the tail of a Gaussian cell at an edge of the theory, which is heavier than that of its samples.
 	fine = 0.3
+	// A node of fewer than leastCells for each attribute is cheap, and is cut on down to finest.
+	leastCells, finest = 4, 0.01
 	// planning is the number of samples from which the cuts are chosen, and fewest those in a cell worth cutting.
 	planning, fewest = 32768, 8
 	// mostCells is the limit for a node, for each attribute.
@@ -173,7 +175,7 @@ func (p *part) measure(k int) {
 		eigen   mat.EigenSym
 		vectors mat.Dense
 	)
-	if widest(k, cell[1+k:]) > fine && eigen.Factorize(unpack(k, cell[1+k:]), true) {
+	if widest(k, cell[1+k:]) > finest && eigen.Factorize(unpack(k, cell[1+k:]), true) {
 		eigen.VectorsTo(&vectors)
 		p.variance, p.normal = eigen.RawValues()[k-1], mat.Col(nil, k-1, &vectors)
 		for a, v := range p.normal {
@@ -212,11 +214,15 @@ func (c *compressor) cut() {
 		for _, p := range c.leaves {
 			top = max(top, p.variance)
 		}
-		if top <= fine {
+		enough := fine
+		if len(c.leaves) < leastCells*k {
+			enough = finest
+		}
+		if top <= enough {
 			break
 		}
 		for at, p := range c.leaves {
-			if p.variance > max(fine, 0.7*top) && len(c.leaves) < limit {
+			if p.variance > max(enough, 0.7*top) && len(c.leaves) < limit {
 				p.split(k)
 				c.leaves[at] = p.below
 				c.leaves = append(c.leaves, p.above)
