@@ -124,7 +124,11 @@ func (a axis) ticks(length float64, horizontal bool, overhang float64) []tick {
 		}
 		return all, shown
 	}
-	for count := max(length/30, 4); count > 1; count *= 0.8 {
+	spacing := 24.0
+	if horizontal {
+		spacing = 30
+	}
+	for count := max(length/spacing, 4); count > 1; count *= 0.8 {
 		if all, shown := labelled(count); len(shown) >= 2 && !(horizontal && crowded(shown, length)) {
 			return all
 		}

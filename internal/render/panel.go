@@ -109,8 +109,13 @@ func extents(p figure.Panel) (x, y, values extent) {
 		y.loose(l.Y...)
 	}
 	for _, s := range p.Points {
-		x.loose(s.X...)
-		y.loose(s.Y...)
+		if p.Frame == figure.Map && p.Heat != nil { // so that maps of the same cells have the same frame
+			x.flush(s.X...)
+			y.flush(s.Y...)
+		} else {
+			x.loose(s.X...)
+			y.loose(s.Y...)
+		}
 		values.flush(s.Value...)
 		for i := range min(len(s.Error), len(s.Y)) {
 			y.loose(s.Y[i]-s.Error[i], s.Y[i]+s.Error[i])

@@ -75,6 +75,9 @@ func (a *Atlas) shown() result.Table {
 		for i, mean := range q.Mean {
 			if f := (result.Parameter{Std: q.Std[i]}).Format; figure.Finite(mean) {
 				c.Text[i] = f(mean) + " (" + f(q.Low[i]) + " to " + f(q.High[i]) + ")"
+				if q.Doubtful != nil && q.Doubtful[i] {
+					c.Text[i] += ", doubtful"
+				}
 			}
 		}
 		t.Columns = append(t.Columns, c)

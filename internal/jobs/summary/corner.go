@@ -77,6 +77,9 @@ func (p *plot) density(m *marginal, w window) figure.Panel {
 func (p *plot) overview() figure.Figure {
 	f := figure.Figure{Name: "marginals", Title: "Distribution of each quantity",
 		Caption: "Each panel has all other parameters integrated out, and is scaled to its own peak."}
+	if len(p.Best) > 0 && p.marginals[0].Prior != nil {
+		f.Caption += " A prior is shown as if it ended with the panel."
+	}
 	for _, m := range p.marginals[:min(len(p.marginals), mostMarginals)] {
 		w := window{m.at[0], m.at[len(m.at)-1]}
 		if m.period > 0 {
