@@ -1,7 +1,8 @@
 # Fracture strike, density and fabric from shear-wave splitting, on a grid.
 #
 # The 100 picks are synthetic, after the test of Verdon, Kendall and Wüstefeld (2009):
-# strike 120, density 0.04, gamma 0.04 and delta 0.1, with noise. synthetic.yaml makes them.
+# strike 120, density 0.04, gamma 0.04 and delta 0.1, with noise. Rays that split by less than 1%
+# are left out, as nulls would be. synthetic.yaml makes the table.
 version: 1
 name: Synthetic splitting survey
 rock:

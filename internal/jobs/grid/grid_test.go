@@ -265,6 +265,23 @@ truth: {a.strike: 179.98, a.density: 0.063, a.fluid: 0.47}
 	}
 }
 
+// A step of vs or of rho changes C44 by 2.5e7 Pa. Measured far better than that, C44 leaves the two on a thin
+// ridge, which the weakness shifts across the nodes.
+func TestARidgeBetweenTheNodesIsFound(t *testing.T) {
+	for errorC44, want := range map[string]bool{"1e6": true, "5e7": false} {
+		r := finish(t, New, studytest.Problem(t, `
+rock:
+  host: {vp: 4000, vs: {from: 1950, to: 2050, count: 41}, rho: {from: 2375, to: 2625, count: 41}}
+  fractures:
+    a: {model: weakness, strike: 0, normal: 0.1, tangential: {from: 0, to: 0.02, count: 41}}
+data: [{kind: stiffness, values: {c44: 0.99e10, vs1: 2000}, errors: {c44: `+errorC44+`, vs1: 10}}]
+`))
+		if got := r.aliased(&r.Posterior.Pass, r.Posterior.Tally.Best); got != want {
+			t.Errorf("with an error of %s, aliased is %v", errorC44, got)
+		}
+	}
+}
+
 func TestStudiesThatNoGridCanAnswer(t *testing.T) {
 	for _, c := range []struct{ old, new, want string }{
 		{"to: 0.09, count: 5", "to: 0.09", "study.yaml:12: a.density has no grid"},

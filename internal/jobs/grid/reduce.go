@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/fissure/fissure/internal/codec"
@@ -153,6 +154,10 @@ func (r *reduction) Result() (*result.Result, error) {
 	res.Summary.Warnings = append(res.Summary.Warnings, warnings...)
 	if names := r.spilled(s, t); p.Study.Refine > 0 && names != nil {
 		res.Summary.Warn("The posterior of %s runs out of the window that refine zoomed in on, so its interval is too narrow. Use a finer first grid, or method: sample.", strings.Join(names, " and "))
+	}
+	coarse := slices.ContainsFunc(res.Summary.Parameters, func(e result.Entry[result.Parameter]) bool { return e.Value.Has(result.Coarse) })
+	if r.full && !coarse && r.aliased(s, t.Best) {
+		res.Summary.Warn("The grid is too coarse for a thin ridge in the posterior, along which parameters trade off. Marginals may show false peaks, and probabilities may be off. Give the parameters more values, or use method: sample.")
 	}
 	if r.fTest && p.Truth != nil {
 		res.Summary.Score("f_test_coverage", fCoverage(p, t.Minima, post.Threshold))
