@@ -25,6 +25,8 @@ func (a *Atlas) figures() []figure.Figure {
 	if s.planar {
 		s.places, s.lines = a.Places.flattened(a.Lines)
 		s.raster = s.places.raster()
+	} else {
+		s.places = Locate(a.Keys) // one station by year is a profile in time
 	}
 	var figures []figure.Figure
 	for _, p := range a.Probabilities {

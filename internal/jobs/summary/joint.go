@@ -103,7 +103,8 @@ func newJoint(p Pair, a, b *marginal, x, y window, confidence, threshold float64
 	}
 
 	f = j.density
-	coarse := b.gridded() && f.breadth() < coarseWidth || a.gridded() && f.transposed().breadth() < coarseWidth
+	coarse := min(a.width, b.width) < hiddenWidth ||
+		b.gridded() && f.breadth() < coarseWidth || a.gridded() && f.transposed().breadth() < coarseWidth
 	if !coarse {
 		f = f.smoothed(b).transposed().smoothed(a).transposed()
 	}
