@@ -78,6 +78,26 @@ func (e *Expr) Period(of func(name string) float64) float64 {
 	return 0
 }
 
+// CheckAngles refuses what goes wrong in silence with an angle that wraps into [0, period): taking its
+// size, as if it had a sign, or comparing it with a number that it cannot pass.
+func (e *Expr) CheckAngles(period func(name string) float64) (err error) {
+	e.walk(func(e *Expr) {
+		for i, arg := range e.args {
+			p := arg.Period(period)
+			if p > 0 && e.op == "abs" {
+				err = fmt.Errorf("abs has an angle that wraps, and so lies between 0 and %g; for the angle between two strikes, write between(a, b)", p)
+			}
+			if p == 0 || !slices.Contains(relations[:4], e.op) || len(e.args[1-i].Names()) > 0 {
+				continue
+			}
+			if bound, _ := e.args[1-i].Trace(nil).Constant(); bound < 0 || bound > p || bound == 0 && arg.op != "" {
+				err = fmt.Errorf("an angle that wraps, and so lies between 0 and %g, is compared with %g; to ask how near a strike is to a direction, write between(strike, direction) < 10", p, bound)
+			}
+		}
+	})
+	return err
+}
+
 const degrees = 180 / math.Pi
 
 // Angles are in degrees, as everywhere in a study.

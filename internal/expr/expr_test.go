@@ -58,6 +58,19 @@ func TestSumsOfStrikesWrap(t *testing.T) {
 	}
 }
 
+func TestMisusedAnglesAreRefused(t *testing.T) {
+	period := func(name string) float64 { return map[string]float64{"strike": 180}[name] }
+	for text, refused := range map[string]bool{
+		"abs(strike - 150) < 10": true, "strike - 150 < 0": true, "-10 < strike < 10": true, "strike > 190": true,
+		"0 < strike < 10": false, "between(strike, 150) < 10": false, "abs(x) > -1": false,
+	} {
+		e, _ := Parse(text)
+		if err := e.CheckAngles(period); (err != nil) != refused {
+			t.Errorf("%s: got %v", text, err)
+		}
+	}
+}
+
 func cellOf(column string) Value {
 	text := map[string]string{"stat": "HETO", "snr": "10", "day": "2015-06-01", "ray path": "A and B", "id": "007"}[column]
 	number, err := strconv.ParseFloat(text, 64)
