@@ -188,3 +188,13 @@ func polynomial(x *value, c []float64) *value {
 	}
 	return sum
 }
+
+// pairedPolynomial is polynomial as two chains, of the even and of the odd powers, which run side by side.
+func pairedPolynomial(x *value, c []float64) *value {
+	var halves [2][]float64
+	for i, k := range c {
+		halves[i%2] = append(halves[i%2], k)
+	}
+	square := mul(x, x)
+	return mulAdd(polynomial(square, halves[1]), x, polynomial(square, halves[0]))
+}

@@ -122,7 +122,7 @@ func misfit(symmetry string, names []string, terms []term) *routine {
 	t, steep := div(lesser(ay, ax), greater(ax, ay)), sub(ax, ay)
 	r.cut()
 	ratio := func(z float64) *big.Float { return exact(float64(math.Atan(math.Sqrt(z)) / math.Sqrt(z))) }
-	angle := mul(t, polynomial(mul(t, t), fit(ratio, 0, 1, 11))) // to 5e-10
+	angle := mul(t, pairedPolynomial(mul(t, t), fit(ratio, 0, 1, 11))) // to 5e-10
 	angle = choose(less(steep, 0), sub(math.Pi/2, angle), angle)
 	angle = choose(less(x, 0), sub(math.Pi, angle), angle)
 	split := w.split()
