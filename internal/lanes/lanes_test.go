@@ -257,7 +257,11 @@ func TestSpecialisingChangesNothing(t *testing.T) {
 			if batch%120 == 0 {
 				busy = p.NewMachine()
 			}
-			busy.Run(n, in, got)
+			brief := slices.Clone(in)
+			if j := batch % 3; Uniform(in[j]) {
+				brief[j] = in[j][:1]
+			}
+			busy.Run(n, brief, got)
 			p.NewMachine().Run(n, in, want)
 			for j := range got {
 				if !slices.EqualFunc(got[j][:n], want[j][:n], same) {

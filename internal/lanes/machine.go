@@ -59,8 +59,9 @@ func (v *variant) set(at int, x float64) {
 }
 
 // Run computes the first n lanes of the output columns from those of the inputs. Any n will do.
-// An input that no output needs may be nil, as may an output that is not wanted, and one column may
-// serve as both input and output. Nothing is allocated, but for the few times that a machine specialises.
+// An input of length 1 holds for every lane. One that no output needs may be nil, as may an output
+// that is not wanted, and one column may serve as both input and output.
+// Nothing is allocated, but for the few times that a machine specialises.
 func (m *Machine) Run(n int, inputs, outputs [][]float64) {
 	v := m.choose(n, inputs)
 	if v != &m.plain {
@@ -69,8 +70,12 @@ func (m *Machine) Run(n int, inputs, outputs [][]float64) {
 	for from := 0; from < n; from += v.strip {
 		to := min(from+v.strip, n)
 		for _, in := range v.inputs {
-			if in.class == perLane|perBatch {
-				Copy(v.memory[in.at:][:to-from], inputs[in.column][from:to])
+			switch column := inputs[in.column]; {
+			case in.class != perLane|perBatch:
+			case len(column) == 1:
+				Fill(v.memory[in.at:][:to-from], column[0])
+			default:
+				Copy(v.memory[in.at:][:to-from], column[from:to])
 			}
 		}
 		// Chained code is about twice as fast, but covers whole stretches of lanes.
@@ -99,15 +104,18 @@ func (m *Machine) choose(n int, inputs [][]float64) *variant {
 	}
 	var seen pattern
 	for i := range m.habits {
-		h, x := &m.habits[i], inputs[m.program.inputs[i]][:n]
-		sample := math.Float64bits(x[0]) + 3*math.Float64bits(x[n-1])
+		h, x := &m.habits[i], inputs[m.program.inputs[i]]
+		if len(x) != 1 {
+			x = x[:n]
+		}
+		sample := math.Float64bits(x[0]) + 3*math.Float64bits(x[len(x)-1])
 		if h.changes <<= 1; sample != h.sample {
 			h.sample, h.changes = sample, h.changes|1
 		}
 		if bits.OnesCount16(h.changes) <= 8 {
 			seen.steady |= 1 << i
 		}
-		if Uniform(x) {
+		if len(x) == 1 || Uniform(x) {
 			seen.uniform |= 1 << i
 		}
 	}
@@ -131,14 +139,14 @@ func (m *Machine) choose(n int, inputs [][]float64) *variant {
 func (v *variant) prepare(n int, inputs [][]float64) {
 	uniforms, columns := v.ready == 0, v.ready != n // whether those that are steady have changed
 	for _, in := range v.inputs {
-		switch x, kept := inputs[in.column][:n], v.memory[in.at:]; in.class {
+		switch x, kept := inputs[in.column], v.memory[in.at:]; in.class {
 		case 0:
 			uniforms = uniforms || math.Float64bits(x[0]) != math.Float64bits(kept[0])
 			fallthrough
 		case perBatch:
 			v.set(in.at, x[0])
 		case perLane:
-			if !identical(x, kept) {
+			if !identical(x[:n], kept) {
 				columns = true
 				Copy(kept[:n], x)
 			}

@@ -166,12 +166,16 @@ func (c *scanner) evaluate(ctx context.Context, t *tally, block box, models int)
 		from, n := i%slabs*length+offset, min(lanes.Width, length-offset)
 		block.node(from, c.node)
 		for k, a := range c.pass.Axes {
-			switch {
-			case from > 0 && block.Size[k] == 1:
-			case k < first:
-				lanes.Fill(e.In[a.Parameter][:n], a.Values[c.node[k]])
+			switch in := &e.In[a.Parameter]; {
+			case k < first || block.Size[k] == 1:
+				// One value stands for the batch, but the rows of a log are looked up lane by lane.
+				if *in = (*in)[:1]; c.problem.Parameters[a.Parameter].Row {
+					*in = (*in)[:n]
+				}
+				lanes.Fill(*in, a.Values[c.node[k]])
 			case from == offset:
-				lanes.Copy(e.In[a.Parameter][:n], c.parameters[k].batch(offset, n))
+				*in = (*in)[:n]
+				lanes.Copy(*in, c.parameters[k].batch(offset, n))
 			}
 		}
 		e.Evaluate(n)
