@@ -114,6 +114,12 @@ func reduce(p *problem.Problem, survey *result.Result, all []run, detail plan.De
 	}
 	warn(s, tracks, runs, p.Study.Confidence)
 	s.Answer = answer(s, tracks, len(runs), p.Study.Confidence)
+	if narrow := tooNarrow(s, tracks, section); len(narrow) > 0 {
+		s.Answer += " That spread is far less than the uncertainty of the answer, so read the warnings."
+		s.Warn("The spread over the realizations is not the uncertainty of the answer: a single inversion gives %s. The noise that was added has the size "+
+			"of the tables' errors, which may be far below the real scatter of the data, and it cannot show what the data leave unconstrained. Quote the single survey's intervals.",
+			summary.List(narrow, "and"))
+	}
 	if detail == plan.Full {
 		if err := d.AddCorrelations(r); err != nil {
 			return nil, err
@@ -121,6 +127,17 @@ func reduce(p *problem.Problem, survey *result.Result, all []run, detail plan.De
 		present(r, survey, tracks, runs, section)
 	}
 	return r, s.Add("realizations", section)
+}
+
+// tooNarrow describes the parameters whose estimates vary by less than half the deviation that each run states.
+func tooNarrow(s *result.Summary, tracks []track, section Section) (narrow []string) {
+	for _, t := range tracks {
+		e, _ := s.Parameters.Get(t.name)
+		if stated, _ := section.StatedStd.Get(t.name); e.Std < stated/2 {
+			narrow = append(narrow, fmt.Sprintf("%s ± %.2g against this ± %.2g", t.name, stated, e.Std))
+		}
+	}
+	return narrow
 }
 
 func scores(r run) result.Named[float64] { return r.Scores }

@@ -95,3 +95,11 @@ func TestRealizationsNeedNoise(t *testing.T) {
 		}
 	}
 }
+
+func TestErrorsFarBelowTheScatterAreSaid(t *testing.T) {
+	study := strings.Replace(direct, "600", "20", 1) + "data: [{kind: stiffness, file: vp.csv, errors: {vp0: 2}, noise: estimated}]\n"
+	r := studytest.Run(t, onGrid, studytest.Problem(t, study, "vp.csv", "vp0\n4400\n4600\n4450\n4550\n4380\n4620\n4500\n"))
+	if all := strings.Join(r.Summary.Warnings, "\n"); !strings.Contains(all, "not the uncertainty") || !strings.Contains(r.Summary.Answer, "read the warnings") {
+		t.Errorf("answer %q, warnings %s", r.Summary.Answer, all)
+	}
+}

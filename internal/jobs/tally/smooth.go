@@ -39,6 +39,17 @@ func (h histogram) smooth() []float64 {
 		}
 		return r
 	}
+	// Among few draws the risk is too noisy to go by, and chance would show as peaks. Those get at
+	// least the passes that make a kernel of two thirds of Silverman's width.
+	leastPasses := 0.0
+	if h.width == len(h.counts) && n < 1000 && !h.closedAlong {
+		places := make([]float64, h.width)
+		for i := range places {
+			places[i] = float64(i)
+		}
+		_, std := stats.Moments(places, h.counts, stats.Linear)
+		leastPasses = 2 * math.Pow(0.7*std*math.Pow(n, -0.2), 2)
+	}
 	own := 1.0
 	least := risk(now, own)
 	for pass := 1; pass <= mostPasses && n > 1; pass++ {
@@ -46,7 +57,7 @@ func (h histogram) smooth() []float64 {
 		own *= 1 - 0.5/float64(pass)
 		// The risk is flat about its least value and noisy there, so lean to the smoother side.
 		r := risk(next, own)
-		if r > least+math.Abs(least)*min(0.01, 5/n) {
+		if float64(pass) > leastPasses && r > least+math.Abs(least)*min(0.01, 5/n) {
 			break
 		}
 		least, now, next = min(least, r), next, now
