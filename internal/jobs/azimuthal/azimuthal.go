@@ -20,12 +20,13 @@ import (
 
 // settings are those that all bins share.
 type settings struct {
-	nearStack, farStack [2]float64 // the means of sin²θ and sin²θ tan²θ
-	scale               float64    // amplitude over reflection coefficient
-	turn                float64    // from the maximum of the cosine to the strike, in degrees
-	ambiguous           bool
-	confidence          float64
-	copies              int
+	nearStack, farStack   [2]float64 // the means of sin²θ and sin²θ tan²θ
+	nearAngles, farAngles []float64  // the stacks' angles: one, or the ends of a range
+	scale                 float64    // amplitude over reflection coefficient
+	turn                  float64    // from the maximum of the cosine to the strike, in degrees
+	ambiguous             bool
+	confidence            float64
+	copies                int
 }
 
 func (s settings) farAngle() float64 { return math.Asin(math.Sqrt(s.farStack[0])) / radian }
@@ -51,6 +52,12 @@ func New(p *problem.Problem, detail plan.Detail) (plan.Method, error) {
 	set := settings{scale: 1, ambiguous: study.StrikeAt == "unknown", confidence: study.Confidence, copies: study.Bootstrap}
 	if set.nearStack, set.farStack = stacks.Means(); study.StrikeAt == "minimum" {
 		set.turn = 90
+	}
+	if set.nearAngles, set.farAngles = study.Stacks.Near, study.Stacks.Far; len(set.nearAngles) == 0 {
+		set.nearAngles = []float64{0}
+	}
+	if len(set.farAngles) == 0 {
+		set.farAngles = []float64{40}
 	}
 	if table := study.Data[0]; table.Has("scale") {
 		if set.scale, err = table.Scale.Float(""); err != nil || set.scale == 0 {
@@ -116,6 +123,11 @@ func (s settings) attributes(a *atlas.Atlas) result.Table {
 			other.Numbers = append(other.Numbers, math.Mod(strike+90, 180))
 		}
 		t.Columns = append(t.Columns, other)
+	}
+	// The attributes mean nothing without their angles, so the study that reads them can check its own.
+	for i, angle := range []float64{slices.Min(s.nearAngles), slices.Max(s.nearAngles), slices.Min(s.farAngles), slices.Max(s.farAngles)} {
+		name := []string{"near_from", "near_to", "far_from", "far_to"}[i]
+		t.Columns = append(t.Columns, result.Column{Name: name, Numbers: slices.Repeat([]float64{angle}, t.Rows())})
 	}
 	return t
 }

@@ -67,6 +67,15 @@ func TestNoiseFreePicksGiveTheAttributesOfTheirCurve(t *testing.T) {
 	}
 }
 
+func TestAttributesCarryTheAnglesOfTheirStacks(t *testing.T) {
+	table := run(t, "per: bin\nstacks: {far: [25, 35]}", picks(2, 1, 0, 1e-4)).Table("attributes")
+	for name, want := range map[string]float64{"near_from": 0, "near_to": 0, "far_from": 25, "far_to": 35} {
+		if got := table.Column(name).Numbers; len(got) != 2 || got[1] != want {
+			t.Errorf("%s is %v, want %g", name, got, want)
+		}
+	}
+}
+
 func TestTheAmbiguityIsStatedUnlessTheStudySettlesIt(t *testing.T) {
 	r := run(t, "", picks(1, 1, 0, 1e-4))
 	if got := r.Table("attributes").Column("strike_alternative").Numbers[0]; math.Abs(got-85) > 1 {

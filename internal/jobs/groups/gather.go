@@ -23,7 +23,7 @@ func (j *job) finish(outcomes []outcome) (*result.Result, error) {
 			result.Count(len(outcomes)), diag.Quote(label(j.groups[0])), outcomes[0].Failure)
 	}
 	a := Locate(p, j.groups)
-	rows, warnings := result.Column{Name: "rows"}, result.Column{Name: "warnings"}
+	counts, warnings, winners := result.Column{Name: "rows"}, result.Column{Name: "warnings"}, result.Column{Name: "scenario"}
 	var probabilities, scores, rms result.Named[[]float64]
 	for g, o := range outcomes {
 		if a.Status = append(a.Status, o.Failure); o.Failure == "" {
@@ -37,11 +37,8 @@ func (j *job) finish(outcomes []outcome) (*result.Result, error) {
 		j.enter(&probabilities, g, o.Probabilities)
 		j.enter(&scores, g, o.Scores)
 		j.enter(&rms, g, o.RMS)
-		count := 0
-		for _, r := range j.groups[g].Rows {
-			count += len(r)
-		}
-		rows.Numbers, warnings.Text = append(rows.Numbers, float64(count)), append(warnings.Text, strings.Join(o.Warnings, "; "))
+		counts.Numbers = append(counts.Numbers, float64(rows(j.groups[g])))
+		warnings.Text, winners.Text = append(warnings.Text, strings.Join(o.Warnings, "; ")), append(winners.Text, o.Scenario)
 	}
 	for _, e := range probabilities {
 		a.Probabilities = append(a.Probabilities, atlas.Probability{Name: e.Name, Value: e.Value})
@@ -52,7 +49,9 @@ func (j *job) finish(outcomes []outcome) (*result.Result, error) {
 	for _, e := range rms {
 		a.Layers = append(a.Layers, atlas.Layer{Name: e.Name, Unit: j.unit(e.Name), Values: e.Value})
 	}
-	a.Remarks = []result.Column{rows, warnings}
+	if a.Remarks = []result.Column{counts, warnings}; len(p.Study.Scenarios) > 0 {
+		a.Remarks = slices.Insert(a.Remarks, 0, winners)
+	}
 
 	tables := j.amend(a)
 	r, err := a.Result()
@@ -67,6 +66,9 @@ func (j *job) finish(outcomes []outcome) (*result.Result, error) {
 		if o.Full != nil {
 			r.Parts = append(r.Parts, result.Part{Folder: "groups", Name: label(j.groups[g]), Result: o.Full})
 		}
+	}
+	if w := outcomes[j.largest].Convention; w != "" {
+		s.Warn("In the largest group, %s: %s", atlas.Bracket(label(j.groups[j.largest])), w)
 	}
 	for _, w := range p.Warnings {
 		s.Warn("%s", w)

@@ -28,6 +28,8 @@ type job struct {
 	inner   plan.Builder
 	groups  []problem.Group
 	open    map[int64]bool
+	// largest is the group with the most rows. It runs in full, which also tries other conventions on its data.
+	largest int64
 	lost    []string // the statuses of the last groups, which have no rows
 	amend   func(*atlas.Atlas) []result.Table
 }
@@ -45,6 +47,11 @@ func Amended(p *problem.Problem, inner plan.Builder, amend func(*atlas.Atlas) []
 	}
 	lost, statuses := Lost(p, j.groups)
 	j.groups, j.lost = append(j.groups, lost...), statuses
+	for i, g := range j.groups {
+		if rows(g) > rows(j.groups[j.largest]) {
+			j.largest = int64(i)
+		}
+	}
 	var err error
 	if j.open, err = Opened(p, j.groups); err != nil {
 		return nil, err
@@ -66,7 +73,7 @@ func (j *job) method(group int64) (plan.Method, error) {
 		return nil, err
 	}
 	p.Seed = random.Seed(p.Seed, "group "+label(j.groups[group]))
-	if j.open[group] {
+	if j.open[group] || group == j.largest {
 		return j.inner(p, plan.Full)
 	}
 	return j.inner(p, plan.Brief)
@@ -74,17 +81,23 @@ func (j *job) method(group int64) (plan.Method, error) {
 
 func label(g problem.Group) string { return strings.Join(g.Key, ", ") }
 
+func rows(g problem.Group) (n int) {
+	for _, r := range g.Rows {
+		n += len(r)
+	}
+	return n
+}
+
 // typical returns the size of a group with about the mean number of rows. If no group can even
 // be planned, the fault is the study's.
 func (j *job) typical() (plan.Size, error) {
-	rows, order, mean := make([]float64, len(j.groups)), make([]int, len(j.groups)), 0.0
+	order, total := make([]int, len(j.groups)), 0
 	for i, g := range j.groups {
-		for _, r := range g.Rows {
-			rows[i] += float64(len(r))
-		}
-		order[i], mean = i, mean+rows[i]/float64(len(rows))
+		order[i], total = i, total+rows(g)
 	}
-	slices.SortStableFunc(order, func(a, b int) int { return int(math.Abs(rows[a]-mean)) - int(math.Abs(rows[b]-mean)) })
+	mean := total / len(order)
+	distance := func(i int) int { return max(rows(j.groups[i])-mean, mean-rows(j.groups[i])) }
+	slices.SortStableFunc(order, func(a, b int) int { return distance(a) - distance(b) })
 	var first error
 	for _, i := range order {
 		m, err := j.method(int64(i))
@@ -141,6 +154,8 @@ type outcome struct {
 	Scores           result.Named[float64]
 	RMS              result.Named[float64]
 	Warnings         []string // the start of each
+	Convention       string   // the whole warning, if the data fit better under another
+	Scenario         string   // the most probable, if the study has scenarios
 	Full             *result.Result
 }
 
@@ -172,7 +187,7 @@ func (j *job) keep(group int64, r *result.Result, err error) (outcome, error) {
 		return outcome{Failure: j.gist(err.Error())}, nil
 	}
 	s := r.Summary
-	o := outcome{Models: s.Models, Rejected: s.Rejected, Probabilities: s.Probabilities, Scores: s.Scores()}
+	o := outcome{Models: s.Models, Rejected: s.Rejected, Probabilities: slices.Clone(s.Probabilities), Scores: s.Scores()}
 	for _, e := range s.Parameters {
 		p := e.Value
 		best, ok := s.Best.Get(e.Name)
@@ -192,7 +207,22 @@ func (j *job) keep(group int64, r *result.Result, err error) (outcome, error) {
 		}
 	}
 	for _, w := range s.Warnings {
-		o.Warnings = append(o.Warnings, j.gist(w))
+		if group == j.largest && o.Convention == "" && strings.Contains(w, "another convention") {
+			o.Convention = w
+		} else {
+			o.Warnings = append(o.Warnings, j.gist(w))
+		}
+	}
+	var odds result.Named[struct{ Probability *float64 }]
+	if s.Section("scenarios", &odds) == nil {
+		most := 0.0
+		for _, e := range odds {
+			if p := e.Value.Probability; p != nil {
+				if o.Probabilities.Set("scenario."+e.Name, *p); *p > most {
+					o.Scenario, most = e.Name, *p
+				}
+			}
+		}
 	}
 	if j.open[group] {
 		r.Summary.Name = strings.TrimPrefix(j.problem.Study.Name+": "+label(j.groups[group]), ": ")

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"math"
+	"os"
 	"reflect"
 	"slices"
 	"strings"
@@ -13,6 +14,7 @@ import (
 	"github.com/fissure/fissure/internal/jobs/grid"
 	"github.com/fissure/fissure/internal/jobs/plan"
 	"github.com/fissure/fissure/internal/jobs/problem"
+	"github.com/fissure/fissure/internal/jobs/scenarios"
 	"github.com/fissure/fissure/internal/jobs/studytest"
 )
 
@@ -84,6 +86,44 @@ func TestAGroupWhoseRowsAreAllSkippedIsListed(t *testing.T) {
 	table := studytest.Run(t, gridded, studytest.Problem(t, text, "t.csv", wells+"D,70,80,-5\nE,10.0,20,-5\n"+strings.Repeat("C,10,50,4000\n", 20))).Table("groups")
 	if status := table.Column("status").Text; len(status) != 4 || !strings.Contains(status[3], "skipped, as on line 6") || table.Column("x").Numbers[3] != 70 {
 		t.Errorf("got %q", status)
+	}
+}
+
+func TestEachGroupGetsTheOddsAmongScenarios(t *testing.T) {
+	compared := func(p *problem.Problem, d plan.Detail) (plan.Method, error) { return scenarios.New(p, grid.New, d) }
+	build := func(p *problem.Problem, d plan.Detail) (plan.Method, error) { return New(p, compared, d) }
+	text := study + `scenarios:
+  slow: {host: {vp: {from: 3000, to: 4000, step: 10}}}
+  quick: {host: {vp: {from: 4010, to: 5010, step: 10}}}`
+	table := studytest.Run(t, build, studytest.Problem(t, text, "t.csv", wells)).Table("groups")
+	// The second well lies halfway between the two ranges.
+	slow, winners := table.Column("scenario.slow").Numbers, table.Column("scenario").Text
+	if slow[0] < 0.999 || math.Abs(slow[1]-0.5) > 1e-6 || winners[0] != "slow" || winners[2] != "quick" {
+		t.Errorf("got %v and %q", slow, winners)
+	}
+}
+
+func TestAMapWarnsOfAWrongConvention(t *testing.T) {
+	picks, err := os.ReadFile("../../../examples/splitting/picks.csv")
+	if err != nil {
+		t.Fatal(err)
+	}
+	table, station := "", "station,"
+	for line := range strings.Lines(string(picks)) {
+		if line[0] != '#' {
+			table, station = table+station+line, "A,"
+		}
+	}
+	for convention, want := range map[string]bool{"ray": false, "msat": true} {
+		s := studytest.Run(t, gridded, studytest.Problem(t, `
+rock:
+  host: {vp: 4500, vs: 2600, rho: 2500, epsilon: 0.1, gamma: 0.04, delta: 0.1}
+  fractures: {set: {model: penny, density: 0.04, strike: {from: 0, to: 180, step: 1}}}
+per: [station]
+data: [{kind: splitting, file: p.csv, convention: `+convention+"}]", "p.csv", table)).Summary
+		if got := strings.Contains(strings.Join(s.Warnings, " "), "convention: ray"); got != want {
+			t.Errorf("convention %s gives the warnings %q", convention, s.Warnings)
+		}
 	}
 }
 
