@@ -33,6 +33,12 @@ func (e *Expr) Names() []string {
 	return names
 }
 
+// Exact reports whether the expression tests for equality anywhere.
+func (e *Expr) Exact() (exact bool) {
+	e.walk(func(e *Expr) { exact = exact || e.op == "==" || e.op == "!=" })
+	return exact
+}
+
 func (e *Expr) walk(visit func(*Expr)) {
 	visit(e)
 	for _, arg := range e.args {

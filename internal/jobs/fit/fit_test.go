@@ -32,6 +32,16 @@ method: fit
 	return &r.Summary
 }
 
+func TestAValueNearZeroKeepsItsWeight(t *testing.T) {
+	r, _ := run(t, studytest.Problem(t, `
+rock: {host: {vp: 4000, vs: 2000, rho: 2400, gamma: {from: -0.2, to: 0.2}}}
+data: [{kind: stiffness, values: {gamma2: 1e-7}, errors: {gamma2: 0.002}}]
+method: fit
+`))
+	gamma, _ := r.Summary.Parameters.Get("host.gamma")
+	near(t, "standard error", gamma.Std, 0.002, 1e-6)
+}
+
 func TestErrorsHaveTheirClosedForms(t *testing.T) {
 	const z, t3 = 1.644854, 2.353363 // the 95th percentiles of the Gaussian, and of Student's t with 3 degrees of freedom
 	s := speeds(t, "{from: 3000, to: 5000}", "errors: {vp0: 40}", "derive: {square: host.vp * host.vp}\nprobabilities: {fast: host.vp > 4020}")

@@ -2,7 +2,9 @@ package fit
 
 import (
 	"math"
+	"slices"
 
+	"github.com/fissure/fissure/internal/jobs/data"
 	"github.com/fissure/fissure/internal/jobs/laplace"
 	"github.com/fissure/fissure/internal/jobs/problem"
 	"github.com/fissure/fissure/internal/lanes"
@@ -208,11 +210,13 @@ func (f *misfit) Expand(gradient []float64, hessian [][]float64) {
 }
 
 // dropJumps clears the derivative of a residual that leaps within a step by a good part of a typical
-// value: an angle that wrapped, or a direction that is undefined beside the model.
+// value: an angle that wrapped, or a direction that is undefined beside the model. Only tables of
+// directions have such leaps. In others a typical value may be near zero, and a smooth change would pass for one.
 func (f *misfit) dropJumps(derivatives []float64, span float64) {
 	for i, t := range f.p.Terms {
-		if t.Size < t.Count || !(t.Total > 0) {
-			continue // the residuals are not those of rows
+		directions := slices.ContainsFunc(f.p.Tables[t.Table].Data().Observables, func(o data.Observable) bool { return o.Period > 0 })
+		if !directions || t.Size < t.Count || !(t.Total > 0) {
+			continue
 		}
 		leap := 0.05 * math.Sqrt(t.Total/float64(t.Count)) / span
 		column := f.part(derivatives, i)

@@ -243,6 +243,19 @@ derive: {twice: 2 * host.vp, curved: (host.vp - 4000)^2}
 	near(t, "ln evidence", evidence(t, r), -math.Log(2000), 0.03) // the first grid's cells reach half a step past its ends
 }
 
+// The posterior is Gaussian about 4000 with a standard deviation of one step, so that the node there holds 40%.
+func TestAThresholdOnANodeSplitsItsCell(t *testing.T) {
+	r := studytest.Run(t, New, studytest.Problem(t, `
+rock: {host: {vp: {from: 3900, to: 4100, step: 10}, vs: 2000, rho: 2500}}
+data: [{kind: stiffness, values: {vp0: 4000}, errors: {vp0: 10}}]
+probabilities: {above: host.vp > 4000, from: host.vp >= 4000, far: host.vp > 4010, any: host.vp > 3900}
+`))
+	for name, want := range map[string]float64{"above": 0.5, "from": 0.5, "far": 0.1587, "any": 1} {
+		got, _ := r.Summary.Probabilities.Get(name)
+		near(t, name, got, want, 0.025)
+	}
+}
+
 func TestRefineFollowsAValleyAcrossNorth(t *testing.T) {
 	r := studytest.Run(t, New, studytest.Problem(t, `
 rock:

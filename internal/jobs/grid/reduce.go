@@ -110,7 +110,11 @@ func (r *reduction) Advance() error {
 		for k := range middle {
 			middle[k] /= 2
 		}
-		return fmt.Errorf("%w; not one of the grid's %d models is physical", r.problem.Impossible(s.values(middle)), s.whole().models())
+		cause := r.problem.Impossible(s.values(middle))
+		if cause == nil {
+			return r.problem.Study.At("data").Errorf("not one of the grid's %d models gives a prediction for these data; check them with fissure check, and the ranges of the rock", s.whole().models())
+		}
+		return fmt.Errorf("%w; not one of the grid's %d models is physical", cause, s.whole().models())
 	}
 	r.Passes++
 	switch {
@@ -141,7 +145,11 @@ func (r *reduction) Result() (*result.Result, error) {
 	p, s, t := r.problem, &r.Posterior.Pass, r.Posterior.Tally
 	post := r.marginals()
 	for i, name := range p.Conditions {
-		post.Probabilities.Set(name, min(t.Totals[1+i]/t.Totals[0], 1))
+		probability, ok := r.withinCells(name, post.Axes)
+		if !ok {
+			probability = t.Totals[1+i] / t.Totals[0]
+		}
+		post.Probabilities.Set(name, min(probability, 1))
 	}
 	var warnings []string
 	if r.Derived != nil {

@@ -15,6 +15,7 @@ import (
 	"github.com/fissure/fissure/internal/diag"
 	"github.com/fissure/fissure/internal/jobs/plan"
 	"github.com/fissure/fissure/internal/jobs/problem"
+	"github.com/fissure/fissure/internal/prior"
 	"github.com/fissure/fissure/internal/task"
 	"github.com/fissure/fissure/internal/units"
 )
@@ -61,6 +62,8 @@ func New(p *problem.Problem, detail plan.Detail) (plan.Method, error) {
 		}
 		if set != m.set || !slices.Contains(components, key) {
 			faults.Addf(parameter.At, "method: linear solves for one set of model: tensor in a known host, and %s is free; fix it, or use method: fit", parameter.Name)
+		} else if !prior.Flat(parameter.Prior) || prior.Logarithmic(parameter.Prior) {
+			faults.Addf(parameter.At, "method: linear cannot use the distribution of %s; remove it, or use method: fit", parameter.Name)
 		}
 	}
 	if p.Free() == 0 {
