@@ -47,7 +47,7 @@ func add[T int64 | float64](dst, more []T) {
 }
 
 // block is the number of draws whose bins are noted before the pairs are counted. Counting one pair
-// at a time over many draws keeps its histogram in the first-level cache, and in 16 bits.
+// at a time over many draws keeps its histogram in the first-level cache.
 const block = 1 << 15
 
 // A Counter counts draws, on one goroutine.
@@ -59,14 +59,14 @@ type Counter struct {
 	in         [][]float64
 	out        [][]float64        // the deviations, then the places
 	coarse     [][]uint8          // by quantity, the bins of the draws whose pairs are still to count
-	fine       [][fineBins]uint16 // and their counts, which stay in the cache at this size
+	fine       [][fineBins]uint32 // and their counts, which stay in the cache at this size
 	waiting    int
 }
 
 // NewCounter returns a counter of no draws.
 func (l Layout) NewCounter() *Counter {
 	q, g := len(l.Bins), lanes.NewGraph()
-	c := &Counter{layout: l, multiplied: l.multiplied(), tally: l.New(), in: make([][]float64, q), out: lanes.NewColumns(2 * q), fine: make([][fineBins]uint16, q)}
+	c := &Counter{layout: l, multiplied: l.multiplied(), tally: l.New(), in: make([][]float64, q), out: lanes.NewColumns(2 * q), fine: make([][fineBins]uint32, q)}
 	traced := make([]lanes.V, 2*q)
 	for i, b := range l.Bins {
 		traced[i], traced[q+i] = b.trace(g.Input())
@@ -101,7 +101,7 @@ func (c *Counter) Count(columns [][]float64, n int) {
 	}
 }
 
-func countFine(counts *[fineBins]uint16, coarse []uint8, places []float64) {
+func countFine(counts *[fineBins]uint32, coarse []uint8, places []float64) {
 	coarse = coarse[:len(places)]
 	for i, place := range places {
 		bin := uint(int(place)) % fineBins
@@ -114,7 +114,7 @@ func countFine(counts *[fineBins]uint16, coarse []uint8, places []float64) {
 func (c *Counter) flush() {
 	const cells = coarseBins * coarseBins
 	for k, pair := range c.layout.Pairs {
-		var counts [cells]uint16
+		var counts [cells]uint32
 		a, b := c.coarse[pair[0]][:c.waiting], c.coarse[pair[1]][:c.waiting]
 		for ; len(a) >= 8 && len(b) >= 8; a, b = a[8:], b[8:] {
 			// The cells of eight draws are worked out at once, in 16 bits each.
