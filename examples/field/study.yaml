@@ -26,6 +26,7 @@ data:
     file: attributes.csv
 stacks: {near: [0, 15], far: [30, 40]}
 method: sample
+samples: 3e5
 per: [x, y]
 prior:
   cracks.density: {fault: fault.csv, at_fault: 0.07, away: 0.035, decay: 600}

@@ -384,3 +384,23 @@ func BenchmarkMap(b *testing.B) {
 		}
 	}
 }
+
+func TestInterchangeableSetsAreOrdered(t *testing.T) {
+	const twoSets = `
+rock:
+  host: {vp: 4500, vs: 2600, rho: 2500}
+  overburden: {vp: 4000, vs: 2300, rho: 2400}
+  fractures:
+    a: {model: penny, fluid: 1, strike: {from: 0, to: 180}, density: {from: 0, to: 0.1}}
+    b: {model: penny, fluid: 1, strike: {same_as: a.strike, plus: 90}, density: {from: 0, to: 0.1}}
+data: [{kind: attributes, file: a.csv, errors: {far: 0.0005, azimuthal: 0.0005}, scatter: none}]
+truth: {a.strike: 20, a.density: 0.08, b.density: 0.02}
+method: sample
+samples: 3e4
+per: [x]
+`
+	r := run(t, twoSets, "a.csv", "x,y\n0,0\n")
+	if mean := column(t, r, "a.density.mean")[0]; !(math.Abs(mean-0.08) < 0.002) || r.Summary.Rejected != 0 {
+		t.Errorf("the stronger set has the density %g, want 0.08; %d rocks count as rejected", mean, r.Summary.Rejected)
+	}
+}

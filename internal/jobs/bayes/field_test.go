@@ -54,7 +54,7 @@ func TestFieldExample(t *testing.T) {
 		truth[[2]float64{cells[0], cells[1]}] = cells[2]
 	}
 	mapOf := func(study, attributes string) *result.Result {
-		return run(t, study+"samples: 5e4\n", "attributes.csv", attributes, "fault.csv", example("fault.csv"))
+		return run(t, strings.Replace(study, "samples: 3e5", "", 1)+"samples: 5e4\n", "attributes.csv", attributes, "fault.csv", example("fault.csv"))
 	}
 	// distance is the rms difference of a map's mean from the truth, or from another of its columns.
 	distance := func(r *result.Result, other string) float64 {

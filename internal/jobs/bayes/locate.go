@@ -241,8 +241,9 @@ func (l *locator) condition(s *site) int {
 	}
 	log := l.posterior.log
 	for i, x := range l.nodes {
-		if log[i] = l.logValid[i] - rate*x; l.local == nil {
-			log[i] += l.logPrior[i]
+		// A local prior is the parameter's own, whatever share of the rocks is kept at each value.
+		if log[i] = -rate * x; l.local == nil || math.IsInf(l.logValid[i], 0) {
+			log[i] = l.logValid[i] + l.logPrior[i]
 		}
 	}
 	if mean != l.priorMean {

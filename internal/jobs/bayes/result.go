@@ -104,7 +104,7 @@ func (r *reduction) Result() (*result.Result, error) {
 	s.Models, s.Data = r.Size().Models, groups.Usage(p)
 	s.Rejected = s.Models
 	for _, n := range r.Nodes {
-		s.Rejected -= n.Valid
+		s.Rejected -= n.Valid + n.Mirrored
 	}
 	for _, w := range slices.Concat(p.Warnings, p.Rock.Beyond(nil)) {
 		s.Warn("%s", w)

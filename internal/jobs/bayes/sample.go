@@ -19,8 +19,9 @@ import (
 
 // A node is the theory at one value of the mapped parameter.
 type node struct {
-	Valid int64          // samples that were physical
-	Cells []codec.Floats // by factor
+	Mirrored int64          // samples that were dropped for being others with two sets exchanged
+	Valid    int64          // samples that were physical
+	Cells    []codec.Floats // by factor
 }
 
 // A sampler draws the theory.
@@ -37,7 +38,7 @@ type sampler struct {
 	derived    int
 	conditions []condition
 	extras     int
-	// program gives whether a rock is valid, each factor's whitened attributes, and the extras.
+	// program gives 1 for a rock that is kept, -1 for a mirrored one and 0 for an impossible one; then each factor's whitened attributes, and the extras.
 	program *lanes.Program
 
 	// The other parameters follow a Kronecker sequence, which covers their priors more evenly than random
@@ -101,6 +102,7 @@ func newSampler(p *problem.Problem, table *data.Quantities, target int, d *surve
 	if err := errors.Err(); err != nil {
 		return nil, err
 	}
+	outputs[0] = lanes.Select(t.Mirrored(), lanes.Const(-1), outputs[0])
 	s.program = t.G.Compile(outputs...)
 
 	source := random.New(p.Seed, "theory")
@@ -169,8 +171,8 @@ func (s *sampler) spans(program *lanes.Program) (spans [][2]float64) {
 }
 
 // draw visits the physical rocks among the first count samples at one value of the mapped parameter.
-// Each comes as the outputs of the program after the first.
-func (s *sampler) draw(ctx context.Context, value float64, count int64, visit func(weight float64, sample []float64)) error {
+// Each comes as the outputs of the program after the first. It returns how many were mirrored.
+func (s *sampler) draw(ctx context.Context, value float64, count int64, visit func(weight float64, sample []float64)) (mirrored int64, err error) {
 	p := s.problem
 	in, out := lanes.NewColumns(p.Rock.Inputs()), lanes.NewColumns(1+s.data.dimensions+s.extras)
 	machine, sample := s.program.NewMachine(), make([]float64, len(out)-1)
@@ -178,7 +180,7 @@ func (s *sampler) draw(ctx context.Context, value float64, count int64, visit fu
 	lanes.Fill(in[s.mapped], value)
 	for first := int64(0); first < count; first += lanes.Width {
 		if err := ctx.Err(); err != nil {
-			return err
+			return 0, err
 		}
 		n := int(min(lanes.Width, count-first))
 		lanes.Fill(weights, 1)
@@ -197,7 +199,9 @@ func (s *sampler) draw(ctx context.Context, value float64, count int64, visit fu
 		p.Rock.Expand(n, in)
 		machine.Run(n, in, out)
 		for lane, valid := range out[0][:n] {
-			if valid != 0 {
+			if valid < 0 {
+				mirrored++
+			} else if valid > 0 {
 				for i := range sample {
 					sample[i] = out[1+i][lane]
 				}
@@ -205,7 +209,7 @@ func (s *sampler) draw(ctx context.Context, value float64, count int64, visit fu
 			}
 		}
 	}
-	return nil
+	return mirrored, nil
 }
 
 // countNodes spaces the nodes so that the logarithm of the likelihood can be taken as straight between them.
@@ -220,7 +224,7 @@ func (s *sampler) countNodes() int {
 	)
 	for _, value := range s.space(pilots) {
 		m := newMoments(layout{dimensions: k})
-		_ = s.draw(context.Background(), value, 2*lanes.Width, func(weight float64, sample []float64) { m.add(weight, sample[:k], nil) }) // it cannot be cancelled
+		_, _ = s.draw(context.Background(), value, 2*lanes.Width, func(weight float64, sample []float64) { m.add(weight, sample[:k], nil) }) // it cannot be cancelled
 		if m.weight == 0 {
 			last = nil
 			continue
@@ -252,7 +256,12 @@ func (s *sampler) sample(ctx context.Context, index int) (node, error) {
 	for _, f := range s.data.factors {
 		compressors = append(compressors, &compressor{layout: s.layout(f), derived: s.derived})
 	}
-	err := s.draw(ctx, s.nodes[index], s.perNode, func(weight float64, sample []float64) {
+	// At an end of its range an ordered set leaves the other no room, so the node is sampled a little inside.
+	value, last := s.nodes[index], len(s.nodes)-1
+	if s.problem.Rock.Ordered() && (index == 0 || index == last) {
+		value += (s.nodes[min(max(index, 1), last-1)] - value) / 10
+	}
+	mirrored, err := s.draw(ctx, value, s.perNode, func(weight float64, sample []float64) {
 		n.Valid++
 		attributes, extras := sample, sample[s.data.dimensions:]
 		for _, c := range compressors {
@@ -260,6 +269,7 @@ func (s *sampler) sample(ctx context.Context, index int) (node, error) {
 			attributes = attributes[c.dimensions:]
 		}
 	})
+	n.Mirrored = mirrored
 	for _, c := range compressors {
 		n.Cells = append(n.Cells, slices.Concat(c.cells(float64(s.perNode))...))
 	}

@@ -1,11 +1,14 @@
 package data
 
 import (
+	"math"
 	"slices"
+	"strings"
 
 	"github.com/fissure/fissure/internal/diag"
 	"github.com/fissure/fissure/internal/jobs/rock"
 	"github.com/fissure/fissure/internal/jobs/sheet"
+	"github.com/fissure/fissure/internal/table"
 )
 
 func init() { kinds["attributes"] = readAttributes }
@@ -33,7 +36,7 @@ func readAttributes(s Source) (Table, error) {
 		return nil, err
 	}
 	for _, stack := range []string{"near", "far"} {
-		if t.Correlation == nil && len(s.Rock.Parameters) > 0 && slices.Contains(names, stack) && slices.Contains(names, "near_minus_far") {
+		if t.Correlation == nil && s.Inverted && slices.Contains(names, stack) && slices.Contains(names, "near_minus_far") {
 			t.m.warn("%s and near_minus_far share the error of %[1]s, but are taken as independent; give their correlation", stack)
 		}
 	}
@@ -76,4 +79,30 @@ func (t *Quantities) readCorrelation(s Source, names []string) error {
 		errors.Addf(s.Config.At("correlation"), "no errors can have all these correlations at once; bring them nearer to 0")
 	}
 	return errors.Err()
+}
+
+// checkStacks refuses attributes whose table says that they were taken at other angles than the study's.
+func (s Source) checkStacks(from *sheet.Sheet, names []string) error {
+	near, far := s.Stacks.Angles()
+	written, wrong := [4]float64{near[0], near[1], far[0], far[1]}, false
+	for _, k := range from.Others() {
+		i := slices.Index([]string{"nearfrom", "nearto", "farfrom", "farto"}, table.Key(k.Name))
+		if i < 0 {
+			continue
+		}
+		used := slices.ContainsFunc(names, func(name string) bool {
+			return strings.Contains(name, "near") && i < 2 || (strings.Contains(name, "far") || name == "azimuthal") && i >= 2
+		})
+		stated := written[i]
+		for _, angle := range k.Values {
+			if math.Abs(angle-stated) > 0.05 {
+				written[i], wrong = angle, wrong || used
+			}
+		}
+	}
+	if !wrong || s.Simulated {
+		return nil
+	}
+	return s.Config.Place.Errorf("the attributes of %s were taken at other angles than the study's; write stacks: {near: [%g, %g], far: [%g, %g]}",
+		from.File, written[0], written[1], written[2], written[3])
 }

@@ -2,6 +2,7 @@ package data
 
 import (
 	"math"
+	"slices"
 	"strconv"
 )
 
@@ -49,4 +50,26 @@ func (m *Measurements) Groups() (groups [][]int) {
 		groups[i] = append(groups[i], row)
 	}
 	return groups
+}
+
+// withAllErrors gives every row that lacks an error the median of the whole table's, since its own group may have none.
+func (m *Measurements) withAllErrors() (filled *Measurements, changed bool) {
+	c := *m
+	c.Observables = slices.Clone(m.Observables)
+	lacking := func(e float64) bool { return math.IsNaN(e) || e == 0 && !m.Estimated }
+	for i, o := range m.Observables {
+		known := slices.DeleteFunc(slices.Clone(o.Errors), lacking)
+		if len(known) == 0 || len(known) == len(o.Errors) {
+			continue
+		}
+		slices.Sort(known)
+		errors := slices.Clone(o.Errors)
+		for row, e := range errors {
+			if lacking(e) {
+				errors[row] = known[len(known)/2]
+			}
+		}
+		c.Observables[i].Errors, changed = errors, true
+	}
+	return &c, changed
 }

@@ -120,7 +120,7 @@ func (s Source) settleNoise(m *Measurements, needed ...string) error {
 	}
 	switch {
 	case len(lacking) == 0 || m.Estimated:
-	case s.Simulated && s.Config.Noise == "" && (len(lacking) == len(needed) || len(s.Rock.Parameters) == 0):
+	case s.Simulated && s.Config.Noise == "" && (len(lacking) == len(needed) || !s.Inverted):
 		m.Estimated = true
 	default:
 		return s.Config.Place.Errorf("%s gives no error for %s, and its noise is stated; add errors: {%s: ...} or a column %[3]s_error, or write noise: estimated",

@@ -65,7 +65,7 @@ func readQuantities(s Source, describe func(rock.Quantity) sheet.Column) (*Quant
 		if !wanted(q.Name) {
 			continue
 		}
-		if q.Name == "near_minus_far" && wanted("near") && wanted("far") && len(s.Rock.Parameters) > 0 {
+		if q.Name == "near_minus_far" && wanted("near") && wanted("far") && s.Inverted {
 			m.Notes = append(m.Notes, "near_minus_far is left out, since it would count near and far twice")
 			continue
 		}
@@ -74,6 +74,9 @@ func readQuantities(s Source, describe func(rock.Quantity) sheet.Column) (*Quant
 		}
 		t.quantities = append(t.quantities, q)
 		m.observe(from, columns[i], 0)
+	}
+	if err := s.checkStacks(from, t.names()); err != nil {
+		return nil, err
 	}
 	return t, s.settleNoise(m, t.names()...)
 }

@@ -135,11 +135,9 @@ func readReflectivity(s Source) (Table, error) {
 		}
 		return t.With(m)
 	}
-	if !s.Rock.HasOverburden() {
-		return nil, c.Place.Errorf("reflectivity needs the rock above the reflector; add rock.overburden, with vp, vs and rho")
-	}
-	if t.equation == "ruger" && !s.Rock.Trace().Orthorhombic() {
-		return nil, c.At("equation").Errorf("Rüger's equation needs vertical sets that are parallel or at right angles; use equation: weak, which allows any rock")
+	t.m = &Measurements{At: c.Place}
+	if err := t.Admit(s.Rock); err != nil {
+		return nil, err
 	}
 	m, err := readAmplitudes(s)
 	if err != nil {
@@ -149,7 +147,7 @@ func readReflectivity(s Source) (Table, error) {
 	if row := slices.IndexFunc(amplitudes, func(a float64) bool { return math.Abs(a) > 1.5*math.Abs(t.scale) }); row >= 0 && t.scale != 0 && !s.Simulated {
 		return nil, m.Place(row).Errorf("amplitude is %g, but a reflection coefficient lies within ±1; give the table's scale, or write scale: estimated", amplitudes[row])
 	}
-	if len(s.Per) == 0 && len(s.Rock.Parameters) > 0 {
+	if len(s.Per) == 0 && s.Inverted {
 		if n := directions(m.Geometry[1].Values); n < 3 {
 			m.warn("there are only %d distinct azimuths, and a strike needs three", n)
 		}
@@ -160,6 +158,16 @@ func readReflectivity(s Source) (Table, error) {
 		m.Warnings, t.warned = append(m.Warnings, warnings...), len(warnings) > 0
 	}
 	return t.With(m)
+}
+
+func (t *reflectivity) Admit(r *rock.Model) error {
+	if !r.HasOverburden() {
+		return t.m.At.Errorf("reflectivity needs the rock above the reflector; add rock.overburden, with vp, vs and rho")
+	}
+	if t.equation == "ruger" && !r.Trace().Orthorhombic() {
+		return t.m.At.Errorf("Rüger's equation needs vertical sets that are parallel or at right angles; use equation: weak, which allows any rock")
+	}
+	return nil
 }
 
 // directions counts distinct axial directions, up to three.

@@ -16,6 +16,8 @@ type Source struct {
 	Stacks rock.Stacks
 	// Simulated says that the values will come from a rock, so that observables may be absent. They are then NaN.
 	Simulated bool
+	// Inverted says that the data will decide between rocks: there are free parameters, or scenarios.
+	Inverted bool
 }
 
 // kinds holds the reader of each kind, which its file adds.
@@ -27,5 +29,12 @@ func Read(s Source) (Table, error) {
 	if !ok {
 		return nil, s.Config.At("kind").Errorf("data of kind %q cannot be read", s.Config.Kind)
 	}
-	return read(s)
+	t, err := read(s)
+	if err != nil || len(s.Per) == 0 {
+		return t, err
+	}
+	if m, changed := t.Data().withAllErrors(); changed {
+		return t.With(m)
+	}
+	return t, nil
 }

@@ -67,6 +67,12 @@ type Scorer interface {
 	Scores(best *rock.Rock) result.Named[float64]
 }
 
+// A Choosy is a Table that cannot model every rock.
+type Choosy interface {
+	// Admit refuses a rock that the table cannot model.
+	Admit(*rock.Model) error
+}
+
 // A Term is one weighted sum of squares S, usually that of one observable. It adds to -ln L
 // S/2 if its noise is stated, and (Count/2) ln S if its level is estimated.
 type Term struct {

@@ -17,7 +17,14 @@ const (
 	trialRows = 300
 )
 
-// betterConvention warns if the table would be fitted far better had it been read another way.
+// BetterConvention warns of each table that would be fitted far better had it been read another way.
+func (p *Problem) BetterConvention(best []float64) (warnings []string) {
+	for i := 0; i < len(p.Tables) && p.Truth == nil; i++ {
+		warnings = append(warnings, p.betterConvention(p.Tables[i], best)...)
+	}
+	return warnings
+}
+
 func (p *Problem) betterConvention(table data.Table, best []float64) []string {
 	ambiguous, ok := table.(data.Ambiguous)
 	if !ok {

@@ -111,10 +111,8 @@ func (p *Problem) Describe(best []float64) *Description {
 			figures[j].Title += " (" + table.Data().Label() + ")"
 		}
 		d.Figures, d.Warnings = append(d.Figures, figures...), append(d.Warnings, warnings...)
-		if p.Truth == nil {
-			d.Warnings = append(d.Warnings, p.betterConvention(table, best)...)
-		}
 	}
+	d.Warnings = append(d.Warnings, p.BetterConvention(best)...)
 	return d
 }
 

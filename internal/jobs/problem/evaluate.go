@@ -24,6 +24,7 @@ const (
 	kept     = 0
 	_        = 1 // rejected
 	mirrored = 2
+	tied     = 3 // kept, but so is its twin, and so each counts by half
 )
 
 // Floor is the least sum of squares that a term of estimated noise counts, so that noise-free data
@@ -37,6 +38,10 @@ func (p *Problem) compile() *programs {
 		state = lanes.Select(t.Mirrored(), lanes.Const(mirrored), state)
 	}
 	outputs, usable := []lanes.V{state}, state.Equal(lanes.Const(kept))
+	if p.hasTies() {
+		outputs[0] = lanes.Select(usable.And(t.Tied()), lanes.Const(tied), state)
+		state = outputs[0]
+	}
 	// A grid meets the odd point where a formula divides by zero, and leaves it out of its statistics.
 	// For other methods New has refused a formula that is undefined over any part of the prior.
 	var undefined lanes.V
@@ -87,9 +92,15 @@ func (p *Problem) compile() *programs {
 
 var infinity = lanes.Const(math.Inf(1))
 
+// hasTies reports whether sets of equal strength have any probability, as they have only on a grid.
+func (p *Problem) hasTies() bool { return p.ordered() && p.Study.Method == "grid" }
+
 // judge returns -ln L, or +Inf for a model that is dropped.
 func (p *Problem) judge(state lanes.V, sums []lanes.V) lanes.V {
 	misfit := lanes.Select(state, infinity, lanes.Const(0)) // any state but kept
+	if p.hasTies() {
+		misfit = lanes.Select(state.Equal(lanes.Const(tied)), lanes.Const(math.Ln2), misfit)
+	}
 	for i, term := range p.Terms {
 		if term.Estimated {
 			misfit = misfit.Add(sums[i].Shift(term.Floor()).Log().Scale(float64(term.Count) / 2))

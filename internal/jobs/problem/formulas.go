@@ -49,6 +49,9 @@ func (p *Problem) readFormulas() error {
 				return nil
 			}
 		}
+		if err := formula.CheckAngles(func(name string) float64 { return p.describe(name).Period }); err != nil {
+			errors.Addf(e.At, "%s: %v", diag.Quote(e.Name), err)
+		}
 		return formula
 	}
 	entries := slices.Clone(p.Study.Derive)

@@ -83,7 +83,7 @@ func New(study *config.Study, c config.Rock, files map[string][]byte) (*Problem,
 	if len(p.Parameters) == 0 {
 		errors.Add(p.Impossible(nil))
 	}
-	tables, err := p.readTables(len(study.Truth) > 0 || len(p.Parameters) == 0)
+	tables, err := p.readTables(len(study.Truth) > 0 || !p.inverted())
 	errors.Add(err)
 	if err := errors.Err(); err != nil {
 		return nil, err
@@ -128,6 +128,9 @@ func withoutRock(study *config.Study, files map[string][]byte) (*Problem, error)
 	return p.with(tables), nil
 }
 
+// inverted reports whether the data have anything to decide. If not, they are only there to be predicted.
+func (p *Problem) inverted() bool { return len(p.Parameters) > 0 || len(p.Study.Scenarios) > 0 }
+
 func (p *Problem) readTables(simulated bool) ([]data.Table, error) {
 	var (
 		tables []data.Table
@@ -142,7 +145,7 @@ func (p *Problem) readTables(simulated bool) ([]data.Table, error) {
 	for _, c := range p.Study.Data {
 		table, err := data.Read(data.Source{
 			Config: c, Bytes: p.Files[c.File.Name], Files: p.Files, Per: p.Study.Per, Extra: extra,
-			Rock: p.Rock, Stacks: p.stacks, Simulated: simulated,
+			Rock: p.Rock, Stacks: p.stacks, Simulated: simulated, Inverted: p.inverted(),
 		})
 		if err != nil {
 			errors.Add(err)

@@ -239,3 +239,56 @@ func BenchmarkEvaluate(b *testing.B) {
 		})
 	}
 }
+
+func TestFormulasSeeStrikesAsResultsGiveThem(t *testing.T) {
+	text := strings.Replace(rock, "from: 0, to: 180", "from: -40, to: 40", 1)
+	e := studytest.Problem(t, text+"probabilities: {southeast: a.strike > 120}").NewEvaluator()
+	if e.At([]float64{0, -28, 0.1, 0.04}); e.Conditions[0][0] != 1 {
+		t.Error("a strike of -28 is not above 120")
+	}
+	if _, err := studytest.Pose(text + "derive: {off: a.strike - 152}\nprobabilities: {near: abs(off) < 10}"); !strings.Contains(fmt.Sprint(err), "between(") {
+		t.Errorf("the size of an angle that wraps gives %v", err)
+	}
+}
+
+func TestEqualSetsCountOnceOnAGrid(t *testing.T) {
+	misfit := func(method string, density float64) float64 {
+		p := studytest.Problem(t, strings.Replace(rock, "sample", method, 1)+"data: [{kind: stiffness, values: {vs1: 2300}, errors: {vs1: 20}}]")
+		return p.NewEvaluator().At([]float64{0, 30, 0.05, density})
+	}
+	if tied, apart := misfit("grid", 0.05)-misfit("sample", 0.05), misfit("grid", 0.04)-misfit("sample", 0.04); !(math.Abs(tied-math.Ln2) < 1e-12) || apart != 0 {
+		t.Errorf("a grid adds %g to the misfit of equal sets and %g to that of others", tied, apart)
+	}
+}
+
+func TestAGroupWithoutErrorsTakesThoseOfTheTable(t *testing.T) {
+	p := studytest.Problem(t, rock+"per: [x]\ndata: [{kind: stiffness, file: s.csv}]", "s.csv", "x,vs1,vs1_error\n0,2300,20\n1,2300,\n")
+	var misfits []float64
+	for _, g := range p.Groups() {
+		q, err := p.Select(g)
+		if err != nil {
+			t.Fatal(err)
+		}
+		misfits = append(misfits, q.NewEvaluator().At([]float64{0, 30, 0.05, 0.01}))
+	}
+	if misfits[0] != misfits[1] {
+		t.Errorf("the misfits are %v", misfits)
+	}
+}
+
+func TestOtherRocksAndAnglesAreChecked(t *testing.T) {
+	const rival = "method: sample\nrock: {host: {vp: 4000, vs: 2400, rho: 2500}}\nscenarios: {soft: {host: {vs: 2300}}}\n"
+	if _, err := studytest.Pose(rival+"data: [{kind: stiffness, file: s.csv}]", "s.csv", "vs1\n2300\n"); !strings.Contains(fmt.Sprint(err), "gives no error") {
+		t.Errorf("data without errors for a fixed rock with scenarios give %v", err)
+	}
+	base := pose(t, "", strings.Replace(tables[0], "kind", "equation: ruger, kind", 1))
+	oblique := studytest.Problem(t, strings.Replace(rock, "plus: 90", "plus: 50", 1))
+	if err := oblique.WithData(base).Admit(); !strings.Contains(fmt.Sprint(err), "right angles") {
+		t.Errorf("Rüger's equation for a rival rock of oblique sets gives %v", err)
+	}
+	const entry, file = "data: [{kind: attributes, file: a.csv}]", "far,far_error,near_from,near_to,far_from,far_to\n0.01,0.01,0,10,30,30\n"
+	if _, err := studytest.Pose(rock+entry, "a.csv", file); !strings.Contains(fmt.Sprint(err), "stacks: {near: [0, 10], far: [30, 30]}") {
+		t.Errorf("attributes from other angles give %v", err)
+	}
+	studytest.Problem(t, rock+"stacks: {far: 30}\n"+entry, "a.csv", file)
+}

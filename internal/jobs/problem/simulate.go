@@ -181,6 +181,22 @@ func (p *Problem) WithData(other *Problem) *Problem {
 	return q
 }
 
+// Admit checks that the rock suits the tables that WithData gave it, as New does for the study's own rock.
+// It may add to Warnings.
+func (p *Problem) Admit() error {
+	for _, table := range p.Tables {
+		if c, ok := table.(data.Choosy); ok {
+			if err := c.Admit(p.Rock); err != nil {
+				return err
+			}
+		}
+	}
+	if len(p.Study.Per) > 0 {
+		return nil
+	}
+	return p.enough()
+}
+
 // WithSeed returns the problem with another seed, for a method that runs many times inside another.
 func (p *Problem) WithSeed(seed uint64) *Problem {
 	q := *p

@@ -171,7 +171,13 @@ func (s *Signature) azimuthal() lanes.V {
 type Stacks struct{ near, far stack }
 
 // A stack holds the means of sin²θ and sin²θ tan²θ over its angles.
-type stack struct{ second, fourth float64 }
+type stack struct {
+	second, fourth float64
+	ends           [2]float64 // degrees
+}
+
+// Angles returns the least and the greatest incidence of each stack, in degrees.
+func (s Stacks) Angles() (near, far [2]float64) { return s.near.ends, s.far.ends }
 
 // NewStacks reads the angles, which are 0 and 40 degrees by default.
 func NewStacks(c config.Stacks) (Stacks, error) {
@@ -184,6 +190,7 @@ func NewStacks(c config.Stacks) (Stacks, error) {
 		if len(angles) > 2 || low < 0 || low > high || high > 60 || key == "far" && high < 2 {
 			errors.Addf(c.At(key), "stacks.%s is %v; give one angle of incidence in degrees, or the two ends of a range, from 0 to 60", key, angles)
 		}
+		s.ends = [2]float64{low, high}
 		const points = 256
 		for i := range points {
 			basis := physics.AVOBasis((low+(high-low)*(float64(i)+0.5)/points)*radian, 0)

@@ -100,12 +100,14 @@ func same(a, b, period float64) bool {
 	return math.Abs(a-b) <= 1e-12*math.Abs(a)
 }
 
-// twin returns the parameters that the swap changes, and whether they are the ones to keep.
-func (s swap) twin(t *Traced) (values []lanes.V, preferred lanes.V) {
+// twin returns the parameters that the swap changes, whether they are the ones to keep,
+// and whether the sets are so equal that both models are kept.
+func (s swap) twin(t *Traced) (values []lanes.V, preferred, tied lanes.V) {
 	a, b := t.value(s.a.numbers[s.rank]), t.value(s.b.numbers[s.rank])
-	preferred = a.Less(b.Sub(b.Abs().Scale(1e-12)))
+	rounding, allowed := b.Abs().Scale(1e-12), lanes.Const(1)
+	preferred, tied = a.Less(b.Sub(rounding)), a.Sub(b).Abs().LessEqual(rounding)
 	if period := s.a.numbers[s.rank].period; period > 0 {
-		preferred = Wrap(b, 0, period).Less(Wrap(a, 0, period))
+		preferred, tied = Wrap(b, 0, period).Less(Wrap(a, 0, period)), lanes.V{}
 	}
 	for _, m := range s.moves {
 		p, v := t.model.Parameters[m.parameter], t.value(m.from)
@@ -114,11 +116,11 @@ func (s swap) twin(t *Traced) (values []lanes.V, preferred lanes.V) {
 			v = Wrap(v, p.Low-slack, p.Period)
 		}
 		if !p.Wraps {
-			preferred = preferred.And(v.GreaterEqual(lanes.Const(p.Low - slack))).And(v.LessEqual(lanes.Const(p.High + slack)))
+			allowed = allowed.And(v.GreaterEqual(lanes.Const(p.Low - slack))).And(v.LessEqual(lanes.Const(p.High + slack)))
 		}
 		values = append(values, v.Max(lanes.Const(p.Low)).Min(lanes.Const(p.High)))
 	}
-	return values, preferred
+	return values, preferred.And(allowed), tied.And(allowed)
 }
 
 // Wrap brings v into the period that starts at low.
@@ -129,10 +131,19 @@ func Wrap(v lanes.V, low, period float64) lanes.V {
 // Mirrored is true for a model that is only another with two sets exchanged.
 func (t *Traced) Mirrored() (mirrored lanes.V) {
 	for _, s := range t.model.swaps {
-		_, preferred := s.twin(t)
+		_, preferred, _ := s.twin(t)
 		mirrored = mirrored.Or(preferred)
 	}
 	return mirrored
+}
+
+// Tied is true for a model with two interchangeable sets of equal strength, which is kept along with its twin.
+func (t *Traced) Tied() (tied lanes.V) {
+	for _, s := range t.model.swaps {
+		_, _, equal := s.twin(t)
+		tied = tied.Or(equal)
+	}
+	return tied
 }
 
 // Ordered reports whether any sets are interchangeable.
@@ -143,7 +154,7 @@ func (m *Model) Ordered() bool { return len(m.swaps) > 0 }
 func (m *Model) Canonical(values []float64) {
 	for range len(m.swaps) {
 		for _, s := range m.swaps {
-			twin, preferred := s.twin(m.constants(values))
+			twin, preferred, _ := s.twin(m.constants(values))
 			if yes, _ := preferred.Constant(); yes != 0 {
 				for i, move := range s.moves {
 					values[move.parameter], _ = twin[i].Constant()

@@ -96,16 +96,14 @@ func (t *Traced) Orthorhombic() bool {
 	return true
 }
 
-// Value returns one of the model's Names. A strike that has no edge is brought into its range.
+// Value returns one of the model's Names. A strike lies in [0, period), as it does in results.
 func (t *Traced) Value(name string) (lanes.V, bool) {
 	n := t.model.find(name)
 	if n == nil {
 		return lanes.V{}, false
 	}
-	if n.from != nil && n.from.parameter >= 0 {
-		if p := t.model.Parameters[n.from.parameter]; p.Wraps {
-			return Wrap(t.value(n), p.Low, n.period), true
-		}
+	if n.period > 0 {
+		return Wrap(t.value(n), 0, n.period), true
 	}
 	return t.value(n), true
 }

@@ -86,6 +86,9 @@ func pose(base *problem.Problem, scenario config.Entry[config.Rock]) (*problem.P
 	if study.Data = base.Study.Data; len(base.Tables) > 0 {
 		p = p.WithData(base)
 		p.Warnings = slices.Clone(p.Rock.Warnings)
+		if err := p.Admit(); err != nil {
+			return nil, err
+		}
 	}
 	for _, w := range base.Warnings {
 		if len(base.Tables) > 0 && !slices.Contains(base.Rock.Warnings, w) || slices.Contains(study.Warnings, w) {
