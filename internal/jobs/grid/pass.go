@@ -63,7 +63,16 @@ func (s *pass) values(node []int) []float64 {
 	return values
 }
 
-func (m *method) seconds() float64 { return m.problem.Seconds() + foldSeconds }
+// seconds estimates the cost of one model. Traced arithmetic is mostly shared between the models of
+// a grid, but a table that loops over its rows is not, and then outweighs it.
+func (m *method) seconds() float64 {
+	for _, t := range m.problem.Tables {
+		if _, loops := t.(data.Rowwise); loops {
+			return m.problem.Seconds() + foldSeconds
+		}
+	}
+	return m.problem.Seconds()/5 + foldSeconds
+}
 
 // tasks cuts a pass into tasks.
 func (m *method) tasks(s *pass) cut { return newCut(s.whole(), m.taskModels, taskCells) }
