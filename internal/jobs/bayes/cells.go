@@ -85,7 +85,8 @@ func (m *moments) cell(samples float64) []float64 {
 const (
 	// fine is the variance, in units of the errors', at which a cell is as good as its samples.
 	// What limits it is the tail of a Gaussian cell at an edge of the theory, which is heavier than that of its samples.
-	fine = 0.3
+	// With three attributes or more the cells multiply, and the posterior leans less on any one edge.
+	fine, fineInSpace = 0.3, 0.45
 	// A node of fewer than leastCells for each attribute is cheap, and is cut on down to finest.
 	leastCells, finest = 4, 0.01
 	// planning is the number of samples from which the cuts are chosen, and fewest those in a cell worth cutting.
@@ -217,6 +218,8 @@ func (c *compressor) cut() {
 		enough := fine
 		if len(c.leaves) < leastCells*k {
 			enough = finest
+		} else if k > 2 {
+			enough = fineInSpace
 		}
 		if top <= enough {
 			break

@@ -8,8 +8,8 @@ import (
 )
 
 // reach is how many standard deviations from its data a cell may lie and still count for a location.
-// One at that distance weighs e⁻¹⁸ of one that fits.
-const reach = 6
+// One at that distance weighs e⁻¹⁵ of one that fits.
+const reach = 5.5
 
 // A mixture is the cells of one factor at every node, in columns.
 type mixture struct {
@@ -192,7 +192,7 @@ type weigher struct {
 	nearEnds []int
 
 	location, results [][]float64
-	in, out           [][]float64 // a batch of those
+	in                [][]float64 // near, then location
 	totals            [][]float64 // by sum and node
 }
 
@@ -200,9 +200,9 @@ func (m *mixture) newWeigher() *weigher {
 	k, cells := m.dimensions, len(m.width)
 	w := &weigher{
 		mixture: m, machine: m.program.NewMachine(), near: table(m.size(), cells), nearEnds: make([]int, len(m.ends)),
-		location: lanes.NewColumns(k + pairs(k)), results: table(weightOutput+m.sums(), cells), totals: table(m.sums(), len(m.ends)),
+		location: table(k+pairs(k), 1), results: table(weightOutput+m.sums(), cells), totals: table(m.sums(), len(m.ends)),
 	}
-	w.in, w.out = append(make([][]float64, m.size()), w.location...), make([][]float64, len(w.results))
+	w.in = slices.Concat(w.near, w.location)
 	return w
 }
 
@@ -250,19 +250,9 @@ func (w *weigher) focus(observations [][]float64) {
 func (w *weigher) weigh(observation []float64) (distance, support float64) {
 	cells := w.nearEnds[len(w.nearEnds)-1]
 	for i, column := range w.location {
-		if column[0] != observation[i] { // errors are often the same everywhere
-			lanes.Fill(column, observation[i])
-		}
+		column[0] = observation[i] // which holds for every cell
 	}
-	for first := 0; first < cells; first += lanes.Width {
-		for i, column := range w.near {
-			w.in[i] = column[first:]
-		}
-		for i, column := range w.results {
-			w.out[i] = column[first:]
-		}
-		w.machine.Run(min(lanes.Width, cells-first), w.in, w.out)
-	}
+	w.machine.Run(cells, w.in, w.results)
 	for i, totals := range w.totals {
 		column, start := w.results[weightOutput+i], 0
 		for node, end := range w.nearEnds {

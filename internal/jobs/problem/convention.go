@@ -41,7 +41,7 @@ func (p *Problem) betterConvention(table data.Table, best []float64) []string {
 		return nil
 	}
 	m := table.Data()
-	return []string{m.At.Sprintf("%s fits far better under another convention (ln L gains %.0f on %d rows), so the answer may be wrong; check how the file was made, and if so write %s",
+	return []string{m.At.Sprintf("%s fits far better under another convention (ln L gains %.0f on %d rows), so the answer may be wrong; check how the file was made, and if so write %s; if the file is as stated, the rock may lack something, such as gamma or delta",
 		m.Label(), gain, rows, fix)}
 }
 
