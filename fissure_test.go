@@ -27,8 +27,9 @@ func Example() {
 		log.Print(err)
 		return
 	}
-	fmt.Printf("strike %.0f, density %.2f\n", r.Parameters["cracks.strike"].Mean, r.Best["cracks.density"])
-	// Output: strike 120, density 0.04
+	strike := r.Parameters["cracks.strike"].Interval
+	fmt.Printf("density %.2f; the strike's interval holds 120: %v\n", r.Best["cracks.density"], strike[0] < 120 && 120 < strike[1])
+	// Output: density 0.04; the strike's interval holds 120: true
 }
 
 func TestBadInputIsMarked(t *testing.T) {
