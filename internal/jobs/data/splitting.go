@@ -52,6 +52,9 @@ type splittingSettings struct {
 	// What the study would say had the file's column been the other of its pair: a back azimuth for
 	// an azimuth, an incidence for an inclination. Empty where the file leaves no doubt.
 	otherAzimuth, otherInclination string
+
+	vs       float64 // that turned measured delays into dVs; 0 if none did
+	reversed bool    // this is the rival that exchanges azimuth and back azimuth
 }
 
 func newSplitting(m *Measurements, settings splittingSettings) *splitting {
@@ -147,7 +150,8 @@ func (t *splitting) Rivals() (rivals []Rival) {
 	}
 	common := len(rivals)
 	if t.otherAzimuth != "" { // which only a dipping set can show
-		add(t.withGeometry(0, mapped(azimuth, func(a float64) float64 { return a + 180 })), t.convention, t.otherAzimuth)
+		m := t.withGeometry(0, mapped(azimuth, func(a float64) float64 { return a + 180 }))
+		rivals = append(rivals, Rival{Table: newSplitting(m, splittingSettings{convention: t.convention, reversed: true}), Fix: t.otherAzimuth})
 	}
 	if t.hasFast {
 		turned := func(turn func(float64) float64) *Measurements {
@@ -167,6 +171,12 @@ func (t *splitting) Rivals() (rivals []Rival) {
 		rivals[i].Margin = rareMargin
 	}
 	return rivals
+}
+
+// HalfTurn reports whether the rival only turns the survey by 180 degrees, as turning the rock would.
+func (r Rival) HalfTurn() bool {
+	t, ok := r.Table.(*splitting)
+	return ok && t.reversed
 }
 
 // rareMargin is the gain in ln L for each row that a rare mistake must add to the usual. Real stations

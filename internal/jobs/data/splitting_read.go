@@ -56,6 +56,9 @@ func readSplitting(s Source) (Table, error) {
 		return nil, err
 	}
 	settings.settled = r.format.name != "" && settings.convention == geographic && len(s.Config.Columns) == 0
+	if !s.Simulated {
+		settings.vs = r.vs
+	}
 	r.keepStations(m)
 	return newSplitting(m, settings), nil
 }
@@ -197,9 +200,12 @@ func (r *splittingReader) observe(m *Measurements) error {
 	case len(names) == 0:
 		return r.Config.At("columns").Errorf("both fast and dvs are left out; keep at least one")
 	case !slices.Contains(names, "dvs") && !r.leftOut("dvs") && !r.leftOut("delay"):
-		why := "the table has no dvs or delay"
+		why, lacking := "the table has no dvs or delay", "delay"
 		if from.Has("delay") {
-			why = "its delays need a path length, from a column distance or the coordinates of event and station"
+			why, lacking = "its delays need a path length, from a column distance or the coordinates of event and station", "distance"
+		}
+		if unused := from.Unused(); unused != "" {
+			why += fmt.Sprintf("; if it is among the unused columns (%s), name it, as in `columns: {%s: NAME}`", unused, lacking)
 		}
 		m.warn("the fast direction is inverted alone, which says little about crack density: %s", why)
 	case !slices.Contains(names, "fast") && !r.leftOut("fast"):

@@ -3,6 +3,7 @@ package sheet
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -199,7 +200,31 @@ func (s *Sheet) explain(stated map[*field]float64, filters []*filter) {
 	}
 	for _, f := range filters {
 		s.Understood = append(s.Understood, fmt.Sprintf("where %s: leaves out %d of the rows", f.Text, f.failed))
+		s.selecting = slices.AppendSeq(s.selecting, maps.Values(f.columns))
 	}
+	for _, k := range s.Keys {
+		if column, err := s.find(k.Name); err == nil {
+			s.selecting = append(s.selecting, column)
+		}
+	}
+	if unused := s.Unused(); unused != "" {
+		s.Understood = append(s.Understood, "columns not read as data: "+unused)
+	}
+}
+
+// Unused lists the headings that serve neither the caller, nor where, nor per. It is "" if there are none.
+func (s *Sheet) Unused() string {
+	const shown = 12
+	var headings []string
+	for i, h := range s.table.Headings {
+		if h.Text != "" && !slices.Contains(s.selecting, i) && !slices.ContainsFunc(s.fields, func(f *field) bool { return f.column == i }) {
+			headings = append(headings, diag.Quote(h.Text))
+		}
+	}
+	if len(headings) > shown {
+		return fmt.Sprintf("%s and %d more", strings.Join(headings[:shown], ", "), len(headings)-shown)
+	}
+	return strings.Join(headings, ", ")
 }
 
 // looksLikeRadians reports whether angles of no stated unit are all as small as radians would be.

@@ -56,6 +56,8 @@ type Sheet struct {
 	spec     config.Table
 	fields   []*field
 	ordinals []int32 // each row's position among all the table's rows
+
+	selecting []int // the columns that where and per read
 }
 
 // A Skip is a row that could not be used.
