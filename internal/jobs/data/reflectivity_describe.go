@@ -93,6 +93,53 @@ func (t *reflectivity) Assess(r *rock.Rock) (warnings []string) {
 	return warnings
 }
 
+// An Approximate is a Table whose equation stands in for an exact one.
+type Approximate interface {
+	// TooRough warns if the two differ, in the best rock, by more than the data can overlook.
+	TooRough(best *rock.Rock) (warnings []string)
+}
+
+// TooRough compares the variation with azimuth, which is what tells of fractures, on a sample of the picks.
+func (t *reflectivity) TooRough(r *rock.Rock) []string {
+	const (
+		mostPicks, turns = 200, 4
+		leastErrors      = 2    // standard errors of the whole table
+		leastShare       = 0.03 // of the variation
+	)
+	spare := t.term.Count - len(physics.AVO{})
+	if t.equation == "exact" || t.warned || t.beyond(r) != nil || t.m.Estimated && spare < 5 {
+		return nil
+	}
+	approximate, exact := t.reflector(r), (&reflectivity{equation: "exact"}).reflector(r)
+	rows := scattered(t.m.Rows(), mostPicks)
+	var gap, variation float64
+	for _, row := range rows {
+		lessMean := func(at func(incidence, azimuth float64) float64) float64 {
+			here := at(t.incidence[row], t.azimuth[row])
+			var sum float64
+			for i := 1.0; i < turns; i++ {
+				sum += here - at(t.incidence[row], t.azimuth[row]+180*i/turns)
+			}
+			return sum / turns
+		}
+		a, e := lessMean(approximate), lessMean(exact)
+		gap, variation = gap+t.weights[row]*(a-e)*(a-e), variation+t.weights[row]*e*e
+	}
+	scale, variance := t.scale, 1.0
+	if scale == 0 {
+		scale = t.Scale(r)
+	}
+	if t.m.Estimated {
+		variance = max(t.form.least(), 1e-12*t.term.Total) / float64(spare)
+	}
+	errors, share := math.Abs(scale)*math.Sqrt(gap*float64(t.m.Rows())/float64(len(rows))/variance), math.Sqrt(gap/variation)
+	if !(errors > leastErrors && share > leastShare && variation > 0) {
+		return nil
+	}
+	return []string{t.m.At.Sprintf("in the best rock, equation: %s misses the exact variation with azimuth by %.0f%%, which is %.1f standard errors of %s as a whole, so the answer may be biased beyond its intervals; use equation: exact",
+		t.equation, 100*share, errors, t.m.Label())}
+}
+
 func (t *reflectivity) Describe(r *rock.Rock, predicted [][]float64) ([]figure.Figure, []string) {
 	rows := thin(t.m.Rows())
 	incidence, azimuth, observed := gather(t.incidence, rows), gather(t.azimuth, rows), gather(t.m.Observables[0].Values, rows)

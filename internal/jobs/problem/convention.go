@@ -17,10 +17,16 @@ const (
 	trialRows = 300
 )
 
-// BetterConvention warns of each table that would be fitted far better had it been read another way.
+// BetterConvention warns of each table that would be fitted far better had it been read another way,
+// or whose equation is too rough for it. Data that were simulated by the study itself can have neither fault.
 func (p *Problem) BetterConvention(best []float64) (warnings []string) {
 	for i := 0; i < len(p.Tables) && p.Truth == nil; i++ {
 		warnings = append(warnings, p.betterConvention(p.Tables[i], best)...)
+		if table, ok := p.Tables[i].(data.Approximate); ok {
+			if r, err := p.rock(best); err == nil {
+				warnings = append(warnings, table.TooRough(r)...)
+			}
+		}
 	}
 	return warnings
 }
@@ -31,16 +37,22 @@ func (p *Problem) betterConvention(table data.Table, best []float64) []string {
 		return nil
 	}
 	stated, rows := p.search(table, best)
-	least, gain, fix := stated-max(decisive, 0.05*float64(rows)), 0.0, ""
+	least, gain, fix, halfTurn := stated-max(decisive, 0.05*float64(rows)), 0.0, "", false
 	for _, rival := range ambiguous.Rivals() {
 		if misfit, _ := p.search(rival.Table, best); misfit+rival.Margin*float64(rows) < least {
-			least, gain, fix = misfit+rival.Margin*float64(rows), stated-misfit, rival.Fix
+			least, gain, fix, halfTurn = misfit+rival.Margin*float64(rows), stated-misfit, rival.Fix, rival.HalfTurn()
 		}
 	}
 	if fix == "" || math.IsInf(stated, 0) {
 		return nil
 	}
 	m := table.Data()
+	for _, strike := range p.Parameters {
+		if halfTurn && strike.Period == 360 && !strike.Wraps { // the file is not at fault: the search misses that rock
+			return []string{strike.At.Sprintf("%s fits far better with the rock turned by 180 degrees, to dip the other way (ln L gains %.0f on %d rows), so the answer may be wrong; the strike of a dipping set runs all round, so search %s from 0 to 360",
+				m.Label(), gain, rows, strike.Name)}
+		}
+	}
 	return []string{m.At.Sprintf("%s fits far better under another convention (ln L gains %.0f on %d rows), so the answer may be wrong; check how the file was made, and if so write %s; if the file is as stated, the rock may lack something, such as gamma or delta",
 		m.Label(), gain, rows, fix)}
 }
