@@ -17,6 +17,7 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+	"syscall"
 	"time"
 )
 
@@ -82,7 +83,7 @@ func main() {
 
 func (b *bench) main(chosen []string) (err error) {
 	var stop func()
-	b.ctx, stop = signal.NotifyContext(context.Background(), os.Interrupt)
+	b.ctx, stop = signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	if b.dir, err = os.MkdirTemp("", "fissure-bench-"); err != nil {
 		return err
