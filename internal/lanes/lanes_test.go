@@ -361,6 +361,7 @@ func BenchmarkRun(b *testing.B) {
 				defer isa.Use(set)()
 				b.ReportAllocs()
 				for b.Loop() {
+					columns[0][0], columns[1][0] = -columns[0][0], -columns[1][0] // nor steady
 					m.Run(n, columns[:2], columns[2:])
 				}
 				b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*p.Len()), "ns/instruction")

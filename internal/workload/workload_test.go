@@ -47,6 +47,9 @@ func BenchmarkEvaluate(b *testing.B) {
 			}
 			b.ReportAllocs()
 			for b.Loop() {
+				for _, column := range e.In { // an evaluator does not repeat what has not changed
+					column[0], column[1] = column[1], column[0]
+				}
 				e.Evaluate(lanes.Width)
 			}
 			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*lanes.Width), "ns/model")
