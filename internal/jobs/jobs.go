@@ -104,6 +104,7 @@ func (r reduction) Output() (task.Files, error) {
 func (j *Job) files(answer *result.Result) (task.Files, error) {
 	study := j.Problem.Study
 	answer.Summary.Name = study.Name
+	stateAssumptions(answer, j.Problem)
 	files, err := report.Files(answer)
 	if err != nil {
 		return nil, err
