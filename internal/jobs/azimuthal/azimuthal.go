@@ -18,6 +18,9 @@ import (
 	"github.com/fissure/fissure/internal/task"
 )
 
+// leastFarAngle is the incidence, in degrees, below which the fill is a poor guide to where on the cosine the strike lies.
+const leastFarAngle = 30
+
 // settings are those that all bins share.
 type settings struct {
 	nearStack, farStack   [2]float64 // the means of sin²θ and sin²θ tan²θ
@@ -68,6 +71,10 @@ func New(p *problem.Problem, detail plan.Detail) (plan.Method, error) {
 	if set.ambiguous {
 		whole.Warnings = append(slices.Clip(p.Warnings), "The strike is ambiguous by 90 degrees. It is given at the maximum of reflectivity, as is usual for gas-filled cracks; "+
 			"with brine it usually lies at the minimum. If you know which holds, set strike_at.")
+	} else if math.Round(set.farAngle()) < leastFarAngle {
+		whole.Warnings = append(slices.Clip(p.Warnings), fmt.Sprintf("The far stack is at only %.3g degrees, so the strike may be 90 degrees wrong. "+
+			"The variation with azimuth can change sign with incidence, and the usual rule for strike_at (maximum for gas, minimum for brine) is for far angles. "+
+			"Use a far stack at %d degrees or more, or invert the amplitudes with a rock.", set.farAngle(), leastFarAngle))
 	}
 	one := func(p *problem.Problem, detail plan.Detail) (plan.Method, error) {
 		b, err := newBin(set, p.Tables[0].Data())

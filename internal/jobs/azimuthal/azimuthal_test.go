@@ -137,3 +137,12 @@ func TestPicksThatCannotGiveTheCosineAreRefused(t *testing.T) {
 		t.Errorf("a single stack gives %v", s.Best)
 	}
 }
+
+func TestAFarStackBeyondThePicksOrTooNearIsWarnedOf(t *testing.T) {
+	for far, want := range map[string]string{"45": "extrapolated from picks that end at 42", "23": "may be 90 degrees wrong", "42": "", "30": ""} {
+		got := strings.Join(run(t, "strike_at: maximum\nstacks: {far: "+far+"}", picks(1, 1, 0, 1e-5)).Summary.Warnings, " ")
+		if !strings.Contains(got, want) || want == "" && got != "" {
+			t.Errorf("at %s degrees the warnings are %q, want %q", far, got, want)
+		}
+	}
+}

@@ -177,7 +177,7 @@ func (b *bin) summarise(s *result.Summary, copies []cosine) error {
 	if strike.Has(result.Unconstrained) {
 		s.Warn("The variation with azimuth is within the noise, which leaves the strike unconstrained.")
 	}
-	if widest := slices.Max(b.incidence); widest < b.farAngle()-5 {
+	if widest := slices.Max(b.incidence); widest < b.farAngle()-1 {
 		s.Warn("The far stack at %.3g degrees is extrapolated from picks that end at %.3g. Set stacks.far to an angle within the data.", b.farAngle(), widest)
 	} else if widest > 50 {
 		s.Warn("The picks reach an incidence of %.3g degrees, where the fitted form no longer holds. Leave those out with where.", widest)
