@@ -138,7 +138,13 @@ func Predictions(p *problem.Problem, predicted [][][]float64) result.Table {
 			numbers("line", each(func(row int) float64 { return float64(m.Lines[row]) }))
 			texts("observable", slices.Repeat([]string{o.Name}, len(rows)))
 			numbers("observed", picked(o.Values, rows))
-			numbers("predicted", picked(predicted[i][j], rows))
+			numbers("predicted", each(func(row int) float64 {
+				v := predicted[i][j][row]
+				if o.Period > 0 { // on the branch nearest to what was observed
+					v += o.Period * math.Round((o.Values[row]-o.Residual(row, v)-v)/o.Period)
+				}
+				return v
+			}))
 			numbers("residual", each(func(row int) float64 { return o.Residual(row, predicted[i][j][row]) }))
 			if column("error"); o.Errors != nil {
 				numbers("error", picked(o.Errors, rows))
