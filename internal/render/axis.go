@@ -181,8 +181,9 @@ func (a axis) spaced(step float64) []tick {
 	var ticks []tick
 	for i := math.Ceil(low/step - 1e-6); i*step <= high+step*1e-6 && len(ticks) < 100; i++ {
 		v := i * step
-		if a.Period > 0 && (v < 0 || v > a.Period) {
-			v -= a.Period * math.Floor(v/a.Period)
+		// North reads as the period only at the end of an axis that does not cross it.
+		if a.Period > 0 && (v < 0 || high > a.Period+step*1e-6) {
+			v -= a.Period * math.Floor(v/a.Period+1e-12)
 		}
 		ticks = append(ticks, tick{a.fraction(i * step), tickText(v, step, max(-low, high))})
 	}

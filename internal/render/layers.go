@@ -80,8 +80,8 @@ func (p *panel) layers() {
 	for _, s := range p.Points {
 		p.points(s)
 	}
-	for _, t := range p.Ticks {
-		p.strokes(t)
+	for i, t := range p.Ticks {
+		p.strokes(t, p.strokeWeight(i))
 	}
 	p.names()
 }
@@ -324,9 +324,21 @@ func (s *scene) marker(m figure.Marker, at point, radius float64, c color.NRGBA)
 	}
 }
 
-func (p *panel) strokes(t figure.Ticks) {
+// strokeWeight scales the width of a layer of Ticks. On a stereoplot the layers lie at the same rays,
+// so the first is broad enough to show on both sides of those over it.
+func (p *panel) strokeWeight(layer int) float64 {
+	switch {
+	case p.Frame != figure.Stereo || len(p.Ticks) < 2:
+		return 1
+	case layer == 0:
+		return 1.7
+	}
+	return 0.65
+}
+
+func (p *panel) strokes(t figure.Ticks, weight float64) {
 	indices := sampled(min(len(t.X), len(t.Y), len(t.Angle)), mostTicks)
-	width := min(max(p.strokeLength/18, 0.5), 1.2)
+	width := weight * min(max(p.strokeLength/18, 0.5), 1.2)
 	var fans, halos, strokes scene
 	for _, i := range indices {
 		where, angle, half := p.place(t.X[i], t.Y[i]), t.Angle[i], p.strokeLength/2
@@ -373,7 +385,7 @@ func (p *panel) names() {
 					crossed++
 				}
 			}
-			if crossed < fewest && p.frame.union(b) == p.frame && !slices.ContainsFunc(taken, b.overlaps) {
+			if crossed < fewest && p.frame.union(b.grow(2)) == p.frame && !slices.ContainsFunc(taken, b.overlaps) {
 				best, fewest = l, crossed
 			}
 		}

@@ -59,14 +59,14 @@ func (e *entries) collect(p *panel) {
 	for _, s := range p.Points {
 		e.sample(s.Label, "marker").marker(s.Marker, point{}, 2.6, colour(s.Colour))
 	}
-	for _, t := range p.Ticks {
+	for i, t := range p.Ticks {
 		if len(t.Fan) > 0 {
 			fan := slices.Concat(point{}.arc(swatch/2, 65, 115, 10), point{}.arc(swatch/2, 295, 245, 10))
 			fan = append(slices.Insert(fan, len(fan)/2, point{}), point{})
 			slices.Reverse(fan[len(fan)/2 : len(fan)-1])
 			e.sample(t.Label, "fan").add(polygon{fan, translucent(colour(t.Colour), 0.3)})
 		}
-		line(t.Label, stroke{colour: colour(t.Colour), width: 1.2})
+		line(t.Label, stroke{colour: colour(t.Colour), width: 1.2 * p.strokeWeight(i)})
 	}
 }
 

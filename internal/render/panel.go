@@ -3,6 +3,7 @@ package render
 import (
 	"math"
 	"strconv"
+	"strings"
 
 	"github.com/fissure/fissure/internal/figure"
 )
@@ -30,7 +31,11 @@ func newPanel(spec figure.Panel, size point) *panel {
 	room := 0.05
 	if spec.Frame == figure.Map {
 		room = 0.07
-		equalise(&x, &y)
+		share := 0.02
+		if len(spec.Ticks) > 0 || len(spec.Texts) > 0 { // which reach beyond their points
+			share = 0.08
+		}
+		equalise(&x, &y, share)
 	}
 	p.x, p.y = newAxis(spec.X, x, room), newAxis(spec.Y, y, room)
 	if spec.Scale.Palette == figure.Diverging && values.low <= values.high {
@@ -59,9 +64,9 @@ func newPanel(spec figure.Panel, size point) *panel {
 	return p
 }
 
-// equalise gives a map room on both axes by the larger of its extents.
-func equalise(x, y *extent) {
-	room := 0.02 * max(x.high-x.low, y.high-y.low)
+// equalise gives a map room on both axes by a share of the larger of its extents.
+func equalise(x, y *extent, share float64) {
+	room := share * max(x.high-x.low, y.high-y.low)
 	x.loose(x.looseLow-room, x.looseHigh+room)
 	y.loose(y.looseLow-room, y.looseHigh+room)
 }
@@ -282,12 +287,12 @@ func (p *panel) rim() {
 		}
 	}
 	text := p.X.Label
-	if p.Frame == figure.Polar && p.Y.Label != "" && !p.Y.Bare {
-		if text != "" {
-			text += "; "
-		}
-		text += "radius: " + p.Y.Label
+	if p.Frame == figure.Stereo && !p.Y.Bare {
+		text += "; rings: incidence, from the vertical"
+	} else if p.Y.Label != "" && !p.Y.Bare {
+		text += "; radius: " + p.Y.Label
 	}
+	text = strings.TrimPrefix(text, "; ")
 	p.caption(text, p.frame.bottom+16)
 }
 

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/fissure/fissure/internal/diag"
+	"github.com/fissure/fissure/internal/figure"
 	"github.com/fissure/fissure/internal/jobs/plan"
 	"github.com/fissure/fissure/internal/jobs/problem"
 	"github.com/fissure/fissure/internal/jobs/series"
@@ -80,6 +81,15 @@ func together(p *problem.Problem, joint result.Result, alone []result.Result) (*
 	for i := range figures {
 		figures[i].Name, figures[i].Title = "separately", "The tables together and alone"
 		figures[i].Caption = "The posterior from all the data, and from each table by itself. Where the tables disagree, the rock or the errors are wrong."
+		for _, panel := range figures[i].Panels {
+			// The joint curve is often nearly that of one table. Dashed and on top, it hides none and none hides it.
+			if lines := panel.Lines; len(lines) > 0 && lines[0].Label == names[0] {
+				all := lines[0]
+				all.Colour, all.Dashed = figure.Black, true
+				copy(lines, lines[1:])
+				lines[len(lines)-1] = all
+			}
+		}
 	}
 	joint.Figures, joint.Notes = slices.Concat(figures, joint.Figures), slices.Insert(joint.Notes, 0, note)
 	return &joint, joint.Summary.Add("separately", section)
