@@ -35,8 +35,17 @@ func Count[T int | int64](n T) string {
 func Percent(share float64) string { return Number(100*share) + "%" }
 
 // Format writes a value of the parameter to the digits that its spread supports: those that
-// show the first two of the standard deviation.
+// show the first two of the standard deviation. An angle that rounds up to its period is
+// written as 0, unless it ends an interval that does not cross north.
 func (p Parameter) Format(v float64) string {
+	text := p.rounded(v)
+	if ends := v == p.Interval[1] && p.Interval[0] < v; p.Period > 0 && !ends && text == p.rounded(p.Period) {
+		return p.rounded(0)
+	}
+	return text
+}
+
+func (p Parameter) rounded(v float64) string {
 	spread := max(p.Std, math.Abs(v)*1e-5)
 	if !(p.Std > 0) || !figure.Finite(spread) {
 		return Number(v)

@@ -154,3 +154,12 @@ func TestValuesShowTheDigitsThatTheirSpreadSupports(t *testing.T) {
 		}
 	}
 }
+
+func TestAStrikeThatRoundsToItsPeriodIsZero(t *testing.T) {
+	p := Parameter{Std: 1.1, Period: 180, Interval: [2]float64{176, 179.99}}
+	for v, want := range map[float64]string{179.97: "0.0", 179.9: "179.9", 179.99: "180.0"} {
+		if got := p.Format(v); got != want {
+			t.Errorf("%g is written %s, want %s", v, got, want)
+		}
+	}
+}

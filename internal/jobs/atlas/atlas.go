@@ -169,6 +169,13 @@ func (a *Atlas) warnOfFailures(s *result.Summary, c Census) {
 		result.Count(c.Failed), result.Count(c.Count), strings.Join(examples, "; "))
 }
 
+// spansAll reports whether groups are so few that the range of their means is that of the extremes.
+func (a *Atlas) spansAll(groups int) bool { return float64(groups)*(1-a.Confidence)/2 < 1-1e-9 }
+
+func (s Spread) format(q Quantity, v float64) string {
+	return result.Parameter{Std: s.Std, Period: q.Period, Interval: s.Range}.Format(v)
+}
+
 func (a *Atlas) answer(c Census) string {
 	text := fmt.Sprintf("Of %s groups by %s, %s have a result.", result.Count(c.Count), strings.Join(c.Per, " and "), result.Count(c.OK))
 	if c.Failed == 0 {
@@ -177,9 +184,13 @@ func (a *Atlas) answer(c Census) string {
 	var clauses []string
 	for _, q := range a.leading() {
 		if s, ok := c.Across.Get(q.Name); ok && len(clauses) < 2 {
-			show := func(v float64) string { return result.WithUnit(result.Parameter{Std: s.Std}.Format(v), q.Unit) }
-			clauses = append(clauses, fmt.Sprintf("%s has a median of %s, with %s of the groups from %s to %s and a typical error of %s",
-				q.Name, show(s.Median), result.Percent(a.Confidence), show(s.Range[0]), show(s.Range[1]), show(s.Std)))
+			show := func(v float64) string { return result.WithUnit(s.format(q, v), q.Unit) }
+			which := result.Percent(a.Confidence) + " of the groups"
+			if a.spansAll(len(finite(q.Mean))) {
+				which = "the groups"
+			}
+			clauses = append(clauses, fmt.Sprintf("%s has a median of %s, with %s from %s to %s and a typical error of %s",
+				q.Name, show(s.Median), which, show(s.Range[0]), show(s.Range[1]), show(s.Std)))
 		}
 	}
 	if clauses != nil {

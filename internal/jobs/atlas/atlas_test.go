@@ -93,3 +93,11 @@ func BenchmarkFilesOf100000Groups(b *testing.B) {
 		}
 	}
 }
+
+func TestTheRangeOfFewGroupsIsNotCalledAShareOfThem(t *testing.T) {
+	for side, want := range map[int]string{3: "with the groups from 0.0 to 2.0", 6: "with 90% of the groups from"} {
+		if _, _, r := figures(t, survey(side, 0, "x", "y")); !strings.Contains(r.Summary.Answer, want) {
+			t.Errorf("got %q, want %q", r.Summary.Answer, want)
+		}
+	}
+}

@@ -52,9 +52,12 @@ func (a *Atlas) table() result.Table {
 func (a *Atlas) overview(c Census) result.Table {
 	t := result.Table{Title: "Across the groups", Caption: "The range describes how the groups' means vary, not their uncertainty.", Columns: []result.Column{
 		{Name: "Quantity"}, {Name: "Median of the means"}, {Name: "Range of " + result.Percent(a.Confidence) + " of the means"}, {Name: "Median std"}}}
+	if a.spansAll(c.OK) {
+		t.Columns[2].Name = "Range of the means"
+	}
 	for _, q := range a.Quantities {
 		if s, ok := c.Across.Get(q.Name); ok {
-			f := result.Parameter{Std: s.Std}.Format
+			f := func(v float64) string { return s.format(q, v) }
 			for i, cell := range []string{figure.Label(q.Name, q.Unit), f(s.Median), f(s.Range[0]) + " to " + f(s.Range[1]), f(s.Std)} {
 				t.Columns[i].Text = append(t.Columns[i].Text, cell)
 			}
@@ -73,7 +76,7 @@ func (a *Atlas) shown() result.Table {
 	for _, q := range a.leading()[:min(len(a.Quantities), 3)] {
 		c := result.Column{Name: figure.Label(q.Name, q.Unit), Text: make([]string, len(a.Status))}
 		for i, mean := range q.Mean {
-			if f := (result.Parameter{Std: q.Std[i]}).Format; figure.Finite(mean) {
+			if f := (result.Parameter{Std: q.Std[i], Period: q.Period, Interval: [2]float64{q.Low[i], q.High[i]}}).Format; figure.Finite(mean) {
 				c.Text[i] = f(mean) + " (" + f(q.Low[i]) + " to " + f(q.High[i]) + ")"
 				if q.Doubtful != nil && q.Doubtful[i] {
 					c.Text[i] += ", doubtful"
