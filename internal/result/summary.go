@@ -26,6 +26,8 @@ type Summary struct {
 	Conditions    Named[string]    `json:"conditions,omitempty"` // what each probability is of
 	Data          []Data           `json:"data"`
 	Warnings      []string         `json:"warnings"`
+	// ByChance says that some data are fitted no better than chance. Files have it only as a warning.
+	ByChance bool `json:"-"`
 	// Sections are a method's own top-level keys. See Add and Section.
 	Sections Named[json.RawMessage] `json:"-"`
 }

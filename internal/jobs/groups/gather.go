@@ -32,7 +32,7 @@ func (j *job) finish(outcomes []outcome) (*result.Result, error) {
 		for _, e := range o.Estimates {
 			q := j.quantity(a, e)
 			q.Best[g], q.Mean[g], q.Std[g], q.Low[g], q.High[g] = e.Values[0], e.Values[1], e.Values[2], e.Values[3], e.Values[4]
-			q.Doubtful[g] = slices.Contains(e.Flags, result.Unconstrained) || slices.Contains(e.Flags, result.RivalPeaks) || summary.ByChance(o.Warnings)
+			q.Doubtful[g] = slices.Contains(e.Flags, result.Unconstrained) || slices.Contains(e.Flags, result.RivalPeaks) || o.ByChance
 		}
 		j.enter(&probabilities, g, o.Probabilities)
 		j.enter(&scores, g, o.Scores)

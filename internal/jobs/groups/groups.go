@@ -154,8 +154,9 @@ type outcome struct {
 	Scores           result.Named[float64]
 	RMS              result.Named[float64]
 	Warnings         []string // the start of each
-	Convention       string   // the whole warning, if the data fit better under another
-	Scenario         string   // the most probable, if the study has scenarios
+	ByChance         bool
+	Convention       string // the whole warning, if the data fit better under another
+	Scenario         string // the most probable, if the study has scenarios
 	Full             *result.Result
 }
 
@@ -187,7 +188,7 @@ func (j *job) keep(group int64, r *result.Result, err error) (outcome, error) {
 		return outcome{Failure: j.gist(err.Error())}, nil
 	}
 	s := r.Summary
-	o := outcome{Models: s.Models, Rejected: s.Rejected, Probabilities: slices.Clone(s.Probabilities), Scores: s.Scores()}
+	o := outcome{Models: s.Models, Rejected: s.Rejected, Probabilities: slices.Clone(s.Probabilities), Scores: s.Scores(), ByChance: s.ByChance}
 	for _, e := range s.Parameters {
 		p := e.Value
 		best, ok := s.Best.Get(e.Name)

@@ -90,6 +90,7 @@ func reduce(p *problem.Problem, survey *result.Result, all []run, detail plan.De
 	}
 	s := &r.Summary
 	s.Best, s.Data, s.Warnings = survey.Summary.Best, survey.Summary.Data, slices.Clone(survey.Summary.Warnings)
+	s.ByChance = survey.Summary.ByChance
 
 	section := Section{Count: len(runs), Failed: len(all) - len(runs)}
 	for _, t := range tracks {

@@ -116,6 +116,7 @@ func (c comparison) finish(results []result.Result) (*result.Result, error) {
 		s := &results[i].Summary
 		r.Summary.Models, r.Summary.Rejected = r.Summary.Models+s.Models, r.Summary.Rejected+s.Rejected
 		section[i] = result.Entry[Scenario]{Name: c.names[i], Value: Scenario{Best: s.Best, Parameters: s.Parameters, Probabilities: s.Probabilities}}
+		r.Summary.ByChance = r.Summary.ByChance || s.ByChance
 		for _, w := range s.Warnings {
 			if slices.ContainsFunc(results, func(other result.Result) bool { return !slices.Contains(other.Summary.Warnings, w) }) {
 				w = fmt.Sprintf("Scenario %s: %s", c.names[i], w)

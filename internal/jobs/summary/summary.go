@@ -3,7 +3,6 @@ package summary
 import (
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/fissure/fissure/internal/figure"
@@ -28,7 +27,7 @@ func New(p *problem.Problem, post Posterior, detail plan.Detail) (*result.Result
 		} else {
 			fit = p.Describe(post.Best)
 		}
-		s.Data = fit.Data
+		s.Data, s.ByChance = fit.Data, fit.ByChance
 		for _, w := range fit.Warnings {
 			s.Warn("%s", w)
 		}
@@ -68,7 +67,7 @@ func New(p *problem.Problem, post Posterior, detail plan.Detail) (*result.Result
 		r.Marginals = append(r.Marginals, result.Marginal{Name: m.Name, Values: m.Values, Probability: m.Probability})
 	}
 	s.Answer = answer(shown, s, len(p.Tables) > 0, len(p.Study.Rock.Fractures))
-	if ByChance(s.Warnings) {
+	if s.ByChance {
 		s.Answer = "Some of the data are fitted no better than chance, so read the warnings before you trust this. " + s.Answer
 	}
 	if detail == plan.Brief {
@@ -91,11 +90,6 @@ func Conditions(p *problem.Problem) (all result.Named[string]) {
 		all.Set(c.Name, strings.Join(strings.Fields(c.Value), " "))
 	}
 	return all
-}
-
-// ByChance reports whether warnings say that some data are fitted no better than chance.
-func ByChance(warnings []string) bool {
-	return slices.ContainsFunc(warnings, func(w string) bool { return strings.Contains(w, "no better than chance") })
 }
 
 // named gives one model's parameters and derived quantities their names.
