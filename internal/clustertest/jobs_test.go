@@ -268,7 +268,7 @@ func TestARestartKeepsJobsButMixesNoPhysics(t *testing.T) {
 }
 
 func TestStreamsThatAreDeletedComeBack(t *testing.T) {
-	c, toy := withBroker(t), Toy{Stages: 2, Tasks: 10, Input: 300 << 10}
+	c, toy := withBroker(t), Toy{Stages: 2, Tasks: 10, Data: 300 << 10}
 	c.coordinator(Engine(nil), coordinator.Options{})
 	first, cl := c.worker(Engine(c.gate(evaluating(10)).hook), workerOptions), c.client()
 	id := c.submit(cl, toy)

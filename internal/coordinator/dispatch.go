@@ -68,7 +68,7 @@ func (c *Coordinator) pick() (t wire.Task, input []byte, ok bool) {
 	}
 	return wire.Task{
 		Version: c.version, Key: best.key(index),
-		Ticket: wire.Ticket{Coordinator: c.id, Serial: c.serial}, Bundle: best.bundle, Input: best.input, Losses: e.losses,
+		Ticket: wire.Ticket{Coordinator: c.id, Serial: c.serial}, Bundle: best.bundle, Small: best.small, Input: best.input, Losses: e.losses,
 	}, input, true
 }
 

@@ -29,6 +29,7 @@ type run struct {
 	stage  task.Stage
 	ledger *ledger // nil until the first stage, and once the last is over
 	bundle wire.Object
+	small  *wire.Parcel // stands in for bundle, or is nil
 	input  *wire.Parcel // nil if the stage's input is small
 
 	stocked   bool // the bundle is in the store, as far as is known; no task is sent otherwise
@@ -89,6 +90,17 @@ func (d *driver) reduce() error {
 	r := d.run
 	if err := d.open(); err != nil {
 		return err
+	}
+	// Each reader of an object costs the broker a consumer, which is dear when a thousand workers start at once.
+	if len(d.content) <= wire.MaxInline {
+		parcel, withdraw, err := wire.Offer(d.nc, d.content)
+		if err != nil {
+			return err
+		}
+		defer withdraw()
+		d.mu.Lock()
+		r.small = parcel
+		d.mu.Unlock()
 	}
 	for stage, more := d.reduction.Stage(); more; stage, more = d.reduction.Stage() {
 		if err := d.foldStage(stage); err != nil {
@@ -286,7 +298,11 @@ func (d *driver) stock() {
 	if overwrite {
 		d.overwritten = time.Now()
 	}
-	if err := r.bundle.Put(r.ctx, s.objects, d.content, overwrite, askFor<<min(d.failures, 5)); err != nil {
+	var err error
+	if r.small == nil {
+		err = r.bundle.Put(r.ctx, s.objects, d.content, overwrite, askFor<<min(d.failures, 5))
+	}
+	if err != nil {
 		if d.failures++; d.failures >= 2*mostFailures && outOfRoom(err) {
 			r.stop(fmt.Errorf("the broker will not store the study's %d bytes: %w; check its disk and its limits", r.bundle.Size, err))
 		} else if wire.Sleep(r.ctx, wire.Pulse/2) {

@@ -29,11 +29,13 @@ type Task struct {
 	Ticket
 	Bundle Object  `json:"bundle"`
 	Input  *Parcel `json:"input,omitempty"`
+	Small  *Parcel `json:"small,omitempty"`  // the bundle, if it is too small to be worth the object store
 	Losses int     `json:"losses,omitempty"` // how often it has vanished with its worker
 }
 
 func (t Task) valid() bool {
-	return t.Key.valid() && t.Bundle.valid() && (t.Input == nil || t.Input.valid()) && t.Losses >= 0
+	return t.Key.valid() && t.Bundle.valid() && (t.Input == nil || t.Input.valid()) &&
+		(t.Small == nil || t.Small.valid()) && t.Losses >= 0
 }
 
 // An Outcome is what a Result reports.

@@ -36,7 +36,7 @@ func stable[H Header](t *testing.T, message []byte) {
 
 func FuzzMessages(f *testing.F) {
 	for _, h := range []Header{
-		Task{Version{1, "p"}, someKey, Ticket{"coord", 4}, someObject, someParcel, 1},
+		Task{Version{1, "p"}, someKey, Ticket{"coord", 4}, someObject, someParcel, someParcel, 1},
 		Result{Key: someKey, Worker: "work", Outcome: Computed, Seconds: 0.1, Parcel: someParcel},
 		Result{Key: someKey, Worker: "work", Outcome: Errored, Failure: &Failure{Message: "no"}},
 		Heartbeat{Worker: "work", Slots: 2, Busy: 1, Holds: []Key{someKey}},
@@ -57,7 +57,7 @@ func FuzzMessages(f *testing.F) {
 }
 
 func TestMessagesKeepHeaderAndPayload(t *testing.T) {
-	want := Task{Version{1, "a\nb"}, someKey, Ticket{"coord", 4}, someObject, nil, 1}
+	want := Task{Version{1, "a\nb"}, someKey, Ticket{"coord", 4}, someObject, nil, nil, 1}
 	got, payload, err := Decode[Task](Encode(want, []byte("\n\x00\n")))
 	if err != nil || !reflect.DeepEqual(got, want) || string(payload) != "\n\x00\n" {
 		t.Fatalf("got %+v, %q, %v", got, payload, err)

@@ -52,8 +52,13 @@ func (c *cache) promise(t wire.Task, inline []byte) *promise[task.Evaluator] {
 	defer c.mu.Unlock()
 	s := c.studies[t.Job]
 	if s == nil || s.last.Bundle.Hash != t.Bundle.Hash || s.job.broken() {
-		s = &study{job: keep(func() (task.Job, error) {
-			bundle, err := c.source.bundle(c.ctx, t.Bundle)
+		s = &study{job: keep(func() (_ task.Job, err error) {
+			var bundle []byte
+			if t.Small != nil {
+				bundle, err = c.source.input(c.ctx, t.Small)
+			} else {
+				bundle, err = c.source.bundle(c.ctx, t.Bundle)
+			}
 			if err != nil {
 				return nil, err
 			}
