@@ -259,6 +259,11 @@ func (r *reduction) Advance() (err error) {
 		if !slices.ContainsFunc(r.Nodes, func(n node) bool { return n.Valid > 0 }) {
 			return errors.Join(r.p.Study.Rock.Place.Errorf("no sampled rock is physical"), r.p.Impossible(r.p.Rock.Medians()))
 		}
+		for _, e := range r.p.Study.Derive {
+			if slices.ContainsFunc(r.Nodes, func(n node) bool { return n.Undefined == e.Name }) {
+				return e.At.Errorf("%s has no value for some of the models: it divides by zero, or takes the root or logarithm of a negative number; guard it with max or abs, or narrow the ranges", e.Name)
+			}
+		}
 		if r.input, err = codec.Encode(r.Nodes); err != nil {
 			return err
 		}

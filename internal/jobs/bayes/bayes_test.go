@@ -404,3 +404,12 @@ per: [x]
 		t.Errorf("the stronger set has the density %g, want 0.08; %d rocks count as rejected", mean, r.Summary.Rejected)
 	}
 }
+
+// A ratio has no value at a density of exactly 0, which is a node. Here it is 3 everywhere else.
+func TestADerivedQuantityThatIsUndefinedAtANode(t *testing.T) {
+	text := strings.Replace(study, "[0.02, 0.12]", "[0, 0.12]", 1) + "samples: 10000\nderive: {ratio: (cracks.density + 2 * cracks.density) / cracks.density}\ndata: [{kind: attributes, file: a.csv}]"
+	r := studytest.Run(t, New, studytest.Problem(t, text, "a.csv", "x,y,azimuthal,azimuthal_error\n0,0,0,0.001\n"))
+	if mean := r.Table("groups").Column("ratio.mean").Numbers[0]; !(math.Abs(mean-3) < 1e-6) {
+		t.Errorf("the mean of the ratio is %g, want 3", mean)
+	}
+}

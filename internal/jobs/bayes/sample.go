@@ -22,6 +22,8 @@ type node struct {
 	Mirrored int64          // samples that were dropped for being others with two sets exchanged
 	Valid    int64          // samples that were physical
 	Cells    []codec.Floats // by factor
+	// Undefined names a derived quantity that has no value for some sample.
+	Undefined string
 }
 
 // A sampler draws the theory.
@@ -83,7 +85,7 @@ func newSampler(p *problem.Problem, table *data.Quantities, target int, d *surve
 		} else if len(d.factors) > 1 {
 			errors.Addf(e.At, "conditioning: independent gives only the mapped parameter, not %s; use conditioning: joint", e.Name)
 		}
-		outputs = append(outputs, lanes.Select(formulas[i].Finite(), formulas[i], lanes.V{}))
+		outputs = append(outputs, lanes.Select(formulas[i].Finite(), formulas[i], lanes.Const(math.NaN())))
 	}
 	s.extras = s.derived
 	for i, v := range formulas[len(p.Derived):] {
@@ -249,6 +251,23 @@ func (s *sampler) layout(f *factor) layout { return layout{len(f.attributes), s.
 
 // sample draws and compresses one node.
 func (s *sampler) sample(ctx context.Context, index int) (node, error) {
+	value, last := s.nodes[index], len(s.nodes)-1
+	neighbour := s.nodes[min(index+1, last)]
+	if index == last {
+		neighbour = s.nodes[last-1]
+	}
+	// At an end of its range an ordered set leaves the other no room, so the node is sampled a little inside.
+	if s.problem.Rock.Ordered() && (index == 0 || index == last) {
+		value += (neighbour - value) / 10
+	}
+	n, err := s.sampleAt(ctx, value)
+	if err == nil && n.Undefined != "" { // perhaps at this one value, as a ratio is at a density of 0
+		return s.sampleAt(ctx, value+(neighbour-value)/100)
+	}
+	return n, err
+}
+
+func (s *sampler) sampleAt(ctx context.Context, value float64) (node, error) {
 	var (
 		n           node
 		compressors []*compressor
@@ -256,14 +275,13 @@ func (s *sampler) sample(ctx context.Context, index int) (node, error) {
 	for _, f := range s.data.factors {
 		compressors = append(compressors, &compressor{layout: s.layout(f), derived: s.derived})
 	}
-	// At an end of its range an ordered set leaves the other no room, so the node is sampled a little inside.
-	value, last := s.nodes[index], len(s.nodes)-1
-	if s.problem.Rock.Ordered() && (index == 0 || index == last) {
-		value += (s.nodes[min(max(index, 1), last-1)] - value) / 10
-	}
 	mirrored, err := s.draw(ctx, value, s.perNode, func(weight float64, sample []float64) {
 		n.Valid++
 		attributes, extras := sample, sample[s.data.dimensions:]
+		if i := slices.IndexFunc(extras[:s.derived], math.IsNaN); i >= 0 {
+			n.Undefined = s.problem.Derived[i].Name
+			return
+		}
 		for _, c := range compressors {
 			c.add(weight, attributes[:c.dimensions], extras)
 			attributes = attributes[c.dimensions:]

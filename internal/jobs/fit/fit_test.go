@@ -229,3 +229,16 @@ func TestStudiesThatCannotBeFittedSayWhy(t *testing.T) {
 		}
 	}
 }
+
+// The root lacks a value in too little of the range for the study to be refused, but the solution lies there.
+func TestADerivedQuantityWithNoValueIsLeftOut(t *testing.T) {
+	r := studytest.Run(t, fit.New, studytest.Problem(t, `
+rock:
+  host: {vp: {from: 4000, to: 5000}, vs: 2400, rho: 2500}
+derive: {root: sqrt(abs(host.vp - 4500) - 0.001)}
+data: [{kind: stiffness, values: {vp0: 4500}, errors: {vp0: 1}}]
+method: fit`))
+	if root, ok := r.Summary.Parameters.Get("root"); ok || !strings.Contains(strings.Join(r.Summary.Warnings, " "), "has no value") {
+		t.Errorf("the root is %+v, with the warnings %q", root, r.Summary.Warnings)
+	}
+}

@@ -72,7 +72,7 @@ func (r *reduction) Result() (*result.Result, error) {
 		return nil, err
 	}
 	if !derived {
-		out.Summary.Warn("The derived quantities are left out, since the solution lies on the edge of the possible rocks.")
+		out.Summary.Warn("The derived quantities are left out, since the solution lies on the edge of the possible rocks, or one of them has no value there.")
 	}
 	v.explain(&out.Summary)
 	if r.detail == plan.Full {
@@ -165,7 +165,7 @@ func (v *verdict) priorSpreads() []float64 {
 	for d, column := range v.e.Derived {
 		var draws []float64
 		for lane, misfit := range v.e.Misfit[:lanes.Width] {
-			if !math.IsInf(misfit, 1) {
+			if !math.IsInf(misfit, 1) && !math.IsNaN(column[lane]) {
 				draws = append(draws, column[lane])
 			}
 		}

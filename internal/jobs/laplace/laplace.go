@@ -89,7 +89,7 @@ func (m *Mixture) Normalize() {
 }
 
 // Derive adds the problem's derived quantities to a mixture of its parameters, linearised about each peak.
-// It reports false, and adds none, if a peak is no possible rock.
+// It reports false, and adds none, if a peak is no possible rock or one of them has no value there.
 func (m *Mixture) Derive(p *problem.Problem, e *problem.Evaluator) bool {
 	if len(p.Derived) == 0 {
 		return true
@@ -108,12 +108,15 @@ func (m *Mixture) Derive(p *problem.Problem, e *problem.Evaluator) bool {
 		}
 		peak.Centre, peak.Root = slices.Clip(peak.Centre), slices.Clip(peak.Root)
 		for d, values := range e.Derived {
+			if math.IsNaN(values[0]) {
+				return false
+			}
 			root := make([]float64, len(peak.Root[0]))
 			for i, step := range steps {
 				// The steeper side counts at a kink, such as that of an absolute value.
 				var sides [2]float64
 				for side, sign := range [2]float64{1, -1} {
-					if lane := 2*i + 1 + side; !math.IsInf(e.Misfit[lane], 1) {
+					if lane := 2*i + 1 + side; !math.IsInf(e.Misfit[lane], 1) && !math.IsNaN(values[lane]) {
 						sides[side] = sign * stats.Period(p.Derived[d].Period).Diff(values[lane], values[0]) / step
 					}
 				}

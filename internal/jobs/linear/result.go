@@ -76,7 +76,7 @@ func (r *reduction) Result() (*result.Result, error) {
 	}
 	sum.Answer = r.answer(sum, section, len(unresolved))
 	if !derived {
-		sum.Warn("The derived quantities are left out, since the estimated tensors give no possible rock.")
+		sum.Warn("The derived quantities are left out, since the estimated tensors give no possible rock, or one of them has no value there.")
 	}
 	if s.rank < len(s.values) {
 		sum.Warn("The survey sees only %d of the %d combinations of the tensors, and the others are set to zero. All need five azimuths and three angles of incidence.", s.rank, len(s.values))

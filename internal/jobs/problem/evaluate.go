@@ -42,12 +42,7 @@ func (p *Problem) compile() *programs {
 		outputs[0] = lanes.Select(usable.And(t.Tied()), lanes.Const(tied), state)
 		state = outputs[0]
 	}
-	// A grid meets the odd point where a formula divides by zero, and leaves it out of its statistics.
-	// For other methods New has refused a formula that is undefined over any part of the prior.
-	var undefined lanes.V
-	if p.Study.Method == "grid" {
-		undefined = lanes.Const(math.NaN())
-	}
+	undefined := lanes.Const(math.NaN())
 	for _, v := range p.Formulas(t) {
 		outputs = append(outputs, lanes.Select(usable, lanes.Select(v.Finite(), v, undefined), lanes.V{}))
 	}
@@ -122,7 +117,7 @@ type Evaluator struct {
 	// Sums holds the weighted sum of squares of each term, and +Inf for a model that is dropped. See NewTermEvaluator.
 	Sums [][]float64
 	// Derived and Conditions, which are 1 or 0, mean nothing for a model that is dropped. They are finite,
-	// except that under method: grid a derived quantity is NaN where it has no value.
+	// except that a derived quantity is NaN where it has no value, which New can miss in a small part of the prior.
 	Derived, Conditions [][]float64
 	// Rejected counts the impossible models of the last batch. Mirrored counts those that were dropped
 	// for being another with two sets exchanged, which is no fault of the study.

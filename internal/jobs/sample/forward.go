@@ -71,12 +71,14 @@ type drawer struct {
 // totals are what is counted besides the quantities.
 type totals struct {
 	Models, Rejected int64
+	Undefined        int64   // of those rejected, the rocks for which a derived quantity has no value
 	Met              []int64 // by condition
 }
 
 func (t *totals) add(more totals) {
 	t.Models += more.Models
 	t.Rejected += more.Rejected
+	t.Undefined += more.Undefined
 	for i, n := range more.Met {
 		t.Met[i] += n
 	}
@@ -102,6 +104,7 @@ func (d *drawer) draw(n int) int {
 	}
 	e.Evaluate(n)
 	d.Models += int64(n)
+	d.rejectUndefined(n)
 	if e.Rejected > 0 {
 		d.Rejected += int64(e.Rejected)
 		for _, group := range [][][]float64{d.columns, e.Conditions} {
@@ -120,6 +123,24 @@ func (d *drawer) draw(n int) int {
 		d.Met[i] += int64(lanes.Sum(met[:n]))
 	}
 	return n
+}
+
+// rejectUndefined drops those of the last n rocks for which a derived quantity has no value.
+// They are rare, or the study would have been refused.
+func (d *drawer) rejectUndefined(n int) {
+	e := d.evaluator
+	for _, column := range e.Derived[:len(d.problem.Study.Derive)] {
+		if !math.IsNaN(lanes.Sum(column[:n])) {
+			continue
+		}
+		for lane, v := range column[:n] {
+			if math.IsNaN(v) && e.Misfit[lane] == 0 {
+				e.Misfit[lane] = math.Inf(1)
+				e.Rejected++
+				d.Undefined++
+			}
+		}
+	}
 }
 
 // collect draws until it has want physical rocks, or has tried limit, and returns them by quantity.
@@ -320,6 +341,9 @@ func (r *forwardRun) Result() (*result.Result, error) {
 	}
 	if !check.Converged {
 		answer.Summary.Warn("Only %.0f physical rocks were drawn, too few for intervals that can be trusted. Raise samples.", n)
+	}
+	if t.Undefined > 0 {
+		answer.Summary.Warn("A derived quantity has no value for %d of the rocks, which are left out and counted as rejected. Guard its division, root or logarithm with max or abs.", t.Undefined)
 	}
 	if len(p.Study.Derive)+len(p.Conditions) == 0 {
 		answer.Summary.Warn("With no data and nothing under derive or probabilities, the result shows only the distributions that the study gave. Name the quantities you want, as in derive: {speed: vp0}.")

@@ -133,3 +133,26 @@ samples: %d
 	}
 	b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N)/rocks, "ns/rock")
 }
+
+// The root has no value for one rock in 100,000, which is too few for the study to be refused.
+const rarelyUndefined = `
+rock:
+  host: {vp: {uniform: [4000, 5000]}, vs: 2400, rho: 2500}
+derive: {root: 1000 + sqrt(host.vp - 4000.01)}
+method: sample
+`
+
+func TestAnUndefinedValueIsNeverZero(t *testing.T) {
+	r := studytest.Run(t, New, studytest.Problem(t, rarelyUndefined+"samples: 2000000"))
+	near(t, "the rocks left out", float64(r.Summary.Rejected), 20, 15)
+	if !strings.Contains(fmt.Sprint(r.Summary.Warnings), "has no value") {
+		t.Errorf("the warnings are %q", r.Summary.Warnings)
+	}
+	m, err := New(studytest.Problem(t, rarelyUndefined+"samples: 500\ndata: [{kind: stiffness, values: {vp0: 4000}, errors: {vp0: 0.01}}]"), plan.Full)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if _, err := plan.Run(t.Context(), m); !strings.Contains(fmt.Sprint(err), "study.yaml:4") {
+		t.Errorf("a posterior where the root has no value gives %v", err)
+	}
+}

@@ -90,6 +90,11 @@ func (r posteriorRun) Advance() error {
 func (r posteriorRun) Result() (*result.Result, error) {
 	p, drawn := r.problem, r.Posterior()
 	derived, met := derive(p, drawn)
+	for i, e := range p.Study.Derive {
+		if slices.ContainsFunc(derived[i], math.IsNaN) {
+			return nil, e.At.Errorf("%s has no value for some of the models that fit the data: it divides by zero, or takes the root or logarithm of a negative number; guard it with max or abs", e.Name)
+		}
+	}
 	quantities, draws := Quantities(p), columns(p, drawn.Draws, derived)
 
 	post := summary.Posterior{Models: drawn.Models, Rejected: drawn.Rejected, Best: drawn.Best[:len(p.Parameters)]}
