@@ -1,6 +1,7 @@
 package data
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -82,22 +83,43 @@ func (t *Quantities) readCorrelation(s Source, names []string) error {
 }
 
 // checkStacks refuses attributes whose table says that they were taken at other angles than the study's.
-func (s Source) checkStacks(from *sheet.Sheet, names []string) error {
+// Where the table does not say, it notes the angles that are assumed.
+func (s Source) checkStacks(m *Measurements, from *sheet.Sheet, names []string) error {
 	near, far := s.Stacks.Angles()
 	written, wrong := [4]float64{near[0], near[1], far[0], far[1]}, false
+	uses := func(stack int) bool {
+		return slices.ContainsFunc(names, func(name string) bool {
+			return strings.Contains(name, "near") && stack == 0 || (strings.Contains(name, "far") || name == "azimuthal") && stack == 1
+		})
+	}
+	var told [2]bool
 	for _, k := range from.Others() {
 		i := slices.Index([]string{"nearfrom", "nearto", "farfrom", "farto"}, table.Key(k.Name))
 		if i < 0 {
 			continue
 		}
-		used := slices.ContainsFunc(names, func(name string) bool {
-			return strings.Contains(name, "near") && i < 2 || (strings.Contains(name, "far") || name == "azimuthal") && i >= 2
-		})
+		told[i/2] = true
 		stated := written[i]
 		for _, angle := range k.Values {
 			if math.Abs(angle-stated) > 0.05 {
-				written[i], wrong = angle, wrong || used
+				written[i], wrong = angle, wrong || uses(i/2)
 			}
+		}
+	}
+	for i, ends := range [2][2]float64{near, far} {
+		if !uses(i) || told[i] {
+			continue
+		}
+		stack, angles := [2]string{"near", "far"}[i], fmt.Sprint(ends[0])
+		if ends[1] != ends[0] {
+			angles += fmt.Sprint(" to ", ends[1])
+		}
+		if s.Stacked[i] || s.Simulated {
+			m.Notes = append(m.Notes, fmt.Sprintf("the %s stack is at %s degrees of incidence", stack, angles))
+		} else if i == 0 {
+			m.Notes = append(m.Notes, "the near stack is taken to be at 0 degrees of incidence; if it is not, give stacks.near")
+		} else { // Its amplitude goes as the square of the angle, so a wrong guess spoils the answer.
+			m.warn("the far stack is taken to be at %s degrees of incidence, and the answer depends on it; give its angles, as in stacks: {far: [30, 40]}", angles)
 		}
 	}
 	if !wrong || s.Simulated {

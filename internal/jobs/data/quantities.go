@@ -75,7 +75,7 @@ func readQuantities(s Source, describe func(rock.Quantity) sheet.Column) (*Quant
 		t.quantities = append(t.quantities, q)
 		m.observe(from, columns[i], 0)
 	}
-	if err := s.checkStacks(from, t.names()); err != nil {
+	if err := s.checkStacks(t.m, from, t.names()); err != nil {
 		return nil, err
 	}
 	return t, s.settleNoise(m, t.names()...)

@@ -14,6 +14,8 @@ type Source struct {
 	Extra  []string          // further numeric columns for Measurements.Extra
 	Rock   *rock.Model       // nil for a reflectivity table that is only read
 	Stacks rock.Stacks
+	// Stacked says whether the study gives the angles of the near and of the far stack, or leaves them to the defaults.
+	Stacked [2]bool
 	// Simulated says that the values will come from a rock, so that observables may be absent. They are then NaN.
 	Simulated bool
 	// Inverted says that the data will decide between rocks: there are free parameters, or scenarios.

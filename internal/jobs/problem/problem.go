@@ -146,6 +146,7 @@ func (p *Problem) readTables(simulated bool) ([]data.Table, error) {
 		table, err := data.Read(data.Source{
 			Config: c, Bytes: p.Files[c.File.Name], Files: p.Files, Per: p.Study.Per, Extra: extra,
 			Rock: p.Rock, Stacks: p.stacks, Simulated: simulated, Inverted: p.inverted(),
+			Stacked: [2]bool{len(p.Study.Stacks.Near) > 0, len(p.Study.Stacks.Far) > 0},
 		})
 		if err != nil {
 			errors.Add(err)

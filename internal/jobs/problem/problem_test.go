@@ -292,3 +292,16 @@ func TestOtherRocksAndAnglesAreChecked(t *testing.T) {
 	}
 	studytest.Problem(t, rock+"stacks: {far: 30}\n"+entry, "a.csv", file)
 }
+
+func TestAssumedStacksAreNamed(t *testing.T) {
+	const entry = "data: [{kind: attributes, file: a.csv, errors: {near: 0.01, far: 0.01}}]"
+	p := studytest.Problem(t, rock+entry, "a.csv", "near,far\n0.04,0.01\n")
+	if notes := fmt.Sprint(p.Tables[0].Data().Notes); !strings.Contains(notes, "at 0 degrees") || !strings.Contains(fmt.Sprint(p.Warnings), "at 40 degrees") {
+		t.Errorf("default angles give the notes %s and the warnings %q", notes, p.Warnings)
+	}
+	for keys, file := range map[string]string{"stacks: {far: 40}\n": "near,far\n0.04,0.01\n", "": "near,far,far_from,far_to\n0.04,0.01,40,40\n"} {
+		if p := studytest.Problem(t, rock+keys+entry, "a.csv", file); len(p.Warnings) > 0 {
+			t.Errorf("stated angles give the warnings %q", p.Warnings)
+		}
+	}
+}
