@@ -293,3 +293,13 @@ func TestDoubtfulRocksDrawWarnings(t *testing.T) {
 		}
 	}
 }
+
+func TestSetsThatDifferOnlyInStrikeAreExplained(t *testing.T) {
+	for strikes, want := range map[string]bool{"from: 0, to: 180": true, "from: -45, to: 45": false} {
+		m := model(t, limestone, "model: penny, strike: {"+strikes+"}, density: {from: 0, to: 0.1}",
+			"model: penny, strike: {same_as: a.strike, plus: 90}, density: {same_as: a.density}")
+		if strings.Contains(fmt.Sprint(m.Warnings), "differ only in strike") != want {
+			t.Errorf("strikes %s give the warnings %q", strikes, m.Warnings)
+		}
+	}
+}

@@ -32,8 +32,20 @@ func (r *reader) findSwaps() {
 		for _, b := range r.sets[i+1:] {
 			if s, ok := r.swap(a, b); ok {
 				r.swaps = append(r.swaps, s)
+				r.warnOfSeam(s)
 			}
 		}
+	}
+}
+
+// warnOfSeam explains sets that only their strikes put in order. Their posterior is cut where the two change places.
+func (r *reader) warnOfSeam(s swap) {
+	wide := func(m move) bool {
+		p := r.Parameters[m.parameter]
+		return p.Period > 0 && p.High-p.Low > 90
+	}
+	if s.rank == "strike" && slices.ContainsFunc(s.moves, wide) {
+		r.warn(s.a.At("strike"), "%s and %s differ only in strike, so with data %[1]s is the one whose strike is less. A strike near north then shows as two peaks that are one rock, at 0 and 90 for orthogonal sets, and their mean is meaningless; if so, search only 90 degrees about it, such as -45 to 45", s.a.name, s.b.name)
 	}
 }
 
