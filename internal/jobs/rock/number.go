@@ -160,6 +160,12 @@ func (r *reader) parameter(n *number) Parameter {
 			r.errors.Addf(n.At, "%s starts at %g, but at that depth Sava's bound is %.3g; lower the range or remove depth", n.name, a, n.ceiling)
 			return p
 		}
+		// A limit that cuts nothing off must not stretch the span, which a grid's few nodes have to cover.
+		if c.Form == config.Normal && p.Period == 0 && high > 50*c.Mean && c.Mean > 4*c.SD {
+			high = min(high, max(c.Mean, c.Low)+40*c.SD)
+		} else if c.Form == config.LogNormal && p.Prior.CDF(low) < 1e-9 {
+			low = min(low, 0)
+		}
 		if !p.Wraps {
 			p.Prior, err = prior.Truncate(p.Prior, low, high)
 		}
