@@ -215,5 +215,8 @@ func distribution(c config.Number) (p prior.Prior, err error) {
 	if err != nil {
 		return nil, err
 	}
+	if c.Form == config.LogNormal && c.Low > 0 && p.CDF(c.Low) < 1e-9 {
+		c.Low = 0 // it cuts nothing off, and would only stretch a grid
+	}
 	return prior.Truncate(p, c.Low, c.High)
 }

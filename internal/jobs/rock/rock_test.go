@@ -306,7 +306,7 @@ func TestSetsThatDifferOnlyInStrikeAreExplained(t *testing.T) {
 
 // Both priors are thousands of times narrower than the values that a rock can have.
 func TestTheGridOfANarrowPriorHasItsSpread(t *testing.T) {
-	m := model(t, limestone, "model: hudson, strike: 0, density: 0.05, aspect: {lognormal: [0.01, 0.002], count: 9}, fill: {bulk: {normal: [1 GPa, 0.02 GPa], count: 9}}")
+	m := model(t, limestone, "model: hudson, strike: 0, density: 0.05, aspect: {lognormal: [0.01, 0.002], min: 1e-6, count: 9}, fill: {bulk: {normal: [1 GPa, 0.02 GPa], count: 9}}")
 	for i, want := range [][2]float64{{0.01, 0.002}, {1e9, 2e7}} {
 		var mean, square float64
 		for k, v := range m.Parameters[i].Axis {
