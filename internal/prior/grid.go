@@ -18,12 +18,18 @@ func Span(p Prior) (low, high float64) {
 	if math.IsInf(high, 1) {
 		high = p.Quantile(1 - tail)
 	}
-	if _, ok := p.(truncated); ok { // the cut may lie far out in the tail
-		if p.CDF(low+(high-low)/100) < tail {
-			low = p.Quantile(tail)
+	if _, ok := p.(truncated); ok { // a cut far out in the tail would waste a grid's nodes on nothing
+		apart := func(a, b float64) float64 { return b - a }
+		if Logarithmic(p) {
+			apart = func(a, b float64) float64 { return math.Log(b / a) }
 		}
-		if p.CDF(high-(high-low)/100) > 1-tail {
-			high = p.Quantile(1 - tail)
+		first, last := p.Quantile(tail), p.Quantile(1-tail)
+		margin := apart(first, last) / 100
+		if apart(low, first) > margin {
+			low = first
+		}
+		if apart(last, high) > margin {
+			high = last
 		}
 	}
 	return low, high

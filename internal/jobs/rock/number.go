@@ -160,12 +160,6 @@ func (r *reader) parameter(n *number) Parameter {
 			r.errors.Addf(n.At, "%s starts at %g, but at that depth Sava's bound is %.3g; lower the range or remove depth", n.name, a, n.ceiling)
 			return p
 		}
-		// A limit that cuts nothing off must not stretch the span, which a grid's few nodes have to cover.
-		if c.Form == config.Normal && p.Period == 0 && high > 50*c.Mean && c.Mean > 4*c.SD {
-			high = min(high, max(c.Mean, c.Low)+40*c.SD)
-		} else if c.Form == config.LogNormal && p.Prior.CDF(low) < 1e-9 {
-			low = min(low, 0)
-		}
 		if !p.Wraps {
 			p.Prior, err = prior.Truncate(p.Prior, low, high)
 		}
@@ -214,9 +208,6 @@ func distribution(c config.Number) (p prior.Prior, err error) {
 	}
 	if err != nil {
 		return nil, err
-	}
-	if c.Form == config.LogNormal && c.Low > 0 && p.CDF(c.Low) < 1e-9 {
-		c.Low = 0 // it cuts nothing off, and would only stretch a grid
 	}
 	return prior.Truncate(p, c.Low, c.High)
 }
