@@ -21,7 +21,7 @@ func BenchmarkScale(b *testing.B) {
 	for _, s := range []struct {
 		workers int
 		task    time.Duration
-	}{{2, 100}, {100, 100}, {250, 100}, {500, 100}, {1000, 100}, {1000, 250}, {1000, 500}} {
+	}{{2, 100}, {100, 100}, {250, 100}, {500, 100}, {1000, 100}, {1000, 250}, {1000, 500}, {1500, 500}, {2000, 500}, {2500, 500}, {3000, 500}} {
 		b.Run(fmt.Sprintf("workers=%d,task=%dms", s.workers, s.task), func(b *testing.B) { simulate(b, s.workers, s.task*time.Millisecond) })
 	}
 }
