@@ -60,7 +60,9 @@ func New(p *problem.Problem, detail plan.Detail) (plan.Method, error) {
 		errs.Addf(p.Study.At("contours"), "the F-test needs free parameters, and more measured values (%d) than parameters (%d); use contours: posterior", p.Count(), len(p.Parameters))
 	}
 	m.first.Axes = m.arrange(m.first.Axes)
-	m.taskModels, m.blockModels = max(64, int64(plan.TaskSeconds/m.seconds())), int64(min(max(models/32, fewestBlocked), cachedModels))
+	// A result grows more slowly than its task, so a large grid costs the coordinator less in longer tasks.
+	seconds := min(max(models*m.seconds()/manyTasks, plan.TaskSeconds), longestTask)
+	m.taskModels, m.blockModels = max(64, int64(seconds/m.seconds())), int64(min(max(models/32, fewestBlocked), cachedModels))
 	return m, errs.Err()
 }
 

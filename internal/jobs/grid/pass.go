@@ -38,6 +38,8 @@ const (
 	// cachedModels keeps the columns of a block in the second-level cache. A small grid gets
 	// smaller blocks, down to fewestBlocked, since it must allocate them for few models.
 	cachedModels, fewestBlocked = 32768, 4096
+	// A grid of more than manyTasks lengthens them, up to longestTask seconds.
+	manyTasks, longestTask = 128, 0.5
 	// taskCells bounds a task's result to a few megabytes.
 	taskCells = 1 << 17
 	// foldSeconds is the cost of folding one model, beside that of evaluating it.
