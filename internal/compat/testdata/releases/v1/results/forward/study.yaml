@@ -1,0 +1,16 @@
+# The study as resolved, in degrees and SI units. Paths are relative to the original study.
+version: 1
+rock:
+  host: {vp: 4500, vs: 2600, rho: 2500, epsilon: 0.1, gamma: 0.04, delta: 0.1}
+  fractures:
+    cracks:
+      model: penny
+      strike: 120
+      density: {from: 0.02, to: 0.06, count: 21}
+method: sample
+samples: 20000
+derive:
+  slow: vs2
+seed: 1
+confidence: 0.9
+contours: posterior

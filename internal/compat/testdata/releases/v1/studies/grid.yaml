@@ -1,0 +1,11 @@
+# Synthetic data.
+version: 1
+rock:
+  host: {vp: 4500, vs: 2600, rho: 2500, epsilon: 0.1, gamma: 0.04, delta: 0.1}
+  fractures:
+    cracks: {model: penny, strike: {from: 0, to: 180, step: 10}, density: {from: 0, to: 0.1, count: 11}}
+data: [{kind: splitting, file: picks.csv, errors: {fast: 6, dvs: 0.3}}]
+refine: 1
+contours: f-test
+derive: {percent: 100 * cracks.density}
+probabilities: {dense: cracks.density > 0.04}

@@ -1,0 +1,10 @@
+# Synthetic data.
+version: 1
+rock:
+  host: {vp: 4500, vs: 2600, rho: 2500, epsilon: 0.1, gamma: 0.04, delta: 0.1}
+  fractures:
+    cracks: {model: penny, strike: 120, density: {from: 0.02, to: 0.06, count: 21}}
+data: [{kind: splitting, file: picks.csv, errors: {fast: 6, dvs: 0.3}}]
+scenarios:
+  along: {}
+  across: {fractures: {cracks: {strike: 110}}}
