@@ -117,9 +117,10 @@ func newJoint(p Pair, a, b *marginal, x, y window, confidence, threshold float64
 		masses[k] = f.z[k] * area
 	}
 	for _, c := range levels(confidence) {
-		outlined, level := f, stats.Level(masses, areas, c)
+		// The level is a node's own density. Just below it, rounding cannot choose the side of that node or its mirror image.
+		outlined, level := f, stats.Level(masses, areas, c)*(1-1e-7)
 		if coarse { // nothing is known between the nodes, so the line runs halfway between those inside and those outside
-			outlined.z = mapped(f.z, func(v float64) float64 { return math.Copysign(1, v*(1+1e-9)-level) })
+			outlined.z = mapped(f.z, func(v float64) float64 { return math.Copysign(1, v-level) })
 			level = 0
 		}
 		j.regions = append(j.regions, region{c, outlined.contours(level)})
