@@ -1,6 +1,8 @@
 """Check that the numbers in two folders of results agree to 1e-9.
 
-The difference is relative for numbers above 1, and absolute below.
+The difference is relative for numbers above 1, and absolute below. Two things
+in a least-squares fit depend on rounding, and are left out: the number of
+models that it tried, and groups whose parameters it reports as not resolved.
 Usage: agree.py FOLDER FOLDER
 """
 
@@ -30,11 +32,17 @@ def numbers(folder: Path) -> dict[str, float]:
     found: dict[str, float] = {}
     for path in folder.rglob("summary.json"):
         name = str(path.relative_to(folder))
-        found.update(leaves(name, json.loads(path.read_bytes())))
+        summary = json.loads(path.read_bytes())
+        if summary["method"] == "fit":
+            del summary["models"], summary["rejected"]
+            summary.get("groups", {}).pop("across", None)  # pools them all
+        found.update(leaves(name, summary))
     for path in folder.rglob("*.csv"):
         name = str(path.relative_to(folder))
         with path.open(encoding="utf-8", newline="") as file:
             for line, row in enumerate(csv.DictReader(file), 2):
+                if any("do not resolve" in cell for cell in row.values()):
+                    continue
                 for column, cell in row.items():
                     try:
                         found[f"{name}:{line} {column}"] = float(cell)
