@@ -43,7 +43,7 @@ func fMisfit(p *problem.Problem, minima []float64) *lanes.Program {
 		// Noise-free data have a least sum of zero. Sums below the floor are rounding error.
 		floor := 1e-200
 		for _, term := range pool {
-			sum, floor = sum.Add(sums[term]), floor+1e-20*p.Terms[term].Total
+			sum, floor = sum.Add(sums[term]), floor+p.Terms[term].Floor()
 		}
 		misfit = misfit.Add(sum.Max(lanes.Const(floor)).Scale(1 / max(minima[i], floor)).Sqrt())
 	}
